@@ -1,0 +1,67 @@
+"""The options that are one of a few words."""
+
+from enum import StrEnum
+
+
+class Rounding(StrEnum):
+    """How fraction bits are dropped. Up and down mean toward plus and minus infinity."""
+
+    FLOOR = "floor"
+    CEIL = "ceil"
+    TOWARD_ZERO = "toward_zero"
+    HALF_UP = "half_up"
+    HALF_DOWN = "half_down"
+    HALF_EVEN = "half_even"
+    HALF_ODD = "half_odd"
+    HALF_AWAY = "half_away"
+    HALF_TOWARD_ZERO = "half_toward_zero"
+
+
+class Overflow(StrEnum):
+    """What becomes of a rounded value that the output cannot hold."""
+
+    WRAP = "wrap"
+    SATURATE = "saturate"
+    SATURATE_SYMMETRIC = "saturate_symmetric"
+
+
+class Quantizer(StrEnum):
+    """How real taps become words."""
+
+    ROUND = "round"
+    SEARCH = "search"
+
+
+class Architecture(StrEnum):
+    """The structure of the core."""
+
+    AUTO = "auto"
+    DIRECT = "direct"
+    SYSTOLIC = "systolic"
+    TRANSPOSED = "transposed"
+    MULTIPLIERLESS = "multiplierless"
+    SERIAL = "serial"
+    POLYPHASE = "polyphase"
+    RUNNING_SUM = "running_sum"
+    FREQUENCY_SAMPLING = "frequency_sampling"
+
+
+class Target(StrEnum):
+    """The FPGA family that the core is fitted to."""
+
+    GENERIC = "generic"
+    XC7 = "xc7"
+    ECP5 = "ecp5"
+    ICE40 = "ice40"
+
+    @property
+    def multiplier_bits(self) -> tuple[int, int]:
+        """The signed widths that one hard multiplier takes: sample side, coefficient side."""
+        return {"xc7": (25, 18), "ice40": (16, 16)}.get(self.value, (18, 18))
+
+
+class Interface(StrEnum):
+    """The ports of the Verilog module."""
+
+    AXIS = "axis"
+    ENABLE = "enable"
