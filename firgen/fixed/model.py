@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from firgen.errors import InputError
+from firgen.fixed.checks import as_choice, as_count, as_words
 from firgen.fixed.format import Format
 from firgen.fixed.rounding import round_words
 from firgen.fixed.terms import Term, fold_words, folded_range, product_range
 from firgen.spec import Overflow, Rounding
+from firgen.spec.limits import MAX_BITS, MAX_CHANNELS, MAX_RATE, MAX_TAPS
 
 if TYPE_CHECKING:
     from firgen.fixed.stream import FirStream
@@ -27,6 +30,11 @@ class FixedFir:
     The sum is rounded to `output`, then `overflow` applies. `channels` take turns in the stream
     of words. A `reloadable` filter has widths for any words of the format; with `fold` it takes
     only sets that have the symmetry of the first.
+
+    >>> byte = Format(8)
+    >>> fir = FixedFir(coefficients=(1, 2, 1), coefficient=Format(3, 2), input=byte, output=byte)
+    >>> fir.process([100, 0, 0, 7]).tolist()
+    [25, 50, 25, 2]
     """
 
     coefficients: tuple[int, ...]
@@ -43,6 +51,65 @@ class FixedFir:
     reloadable: bool = False
     fold: bool = True
 
+    def __post_init__(self) -> None:
+        self._check_formats()
+        words = as_words(self.coefficients, self.coefficient, "coefficients")
+        if words.ndim != 1 or not 1 <= words.size <= MAX_TAPS:
+            raise InputError(
+                f"coefficients has the shape {words.shape}; give a list of 1 to {MAX_TAPS} words."
+            )
+        if not words.any():
+            raise InputError(
+                f"every coefficient is zero in its format ({self.coefficient}), so the filter "
+                "passes nothing. Use more bits, or a larger fraction."
+            )
+        tidy = {
+            "coefficients": tuple(words.tolist()),
+            "rounding": as_choice(self.rounding, Rounding, "rounding"),
+            "overflow": as_choice(self.overflow, Overflow, "overflow"),
+            "interpolation": as_count(self.interpolation, MAX_RATE, "interpolation"),
+            "decimation": as_count(self.decimation, MAX_RATE, "decimation"),
+            "channels": as_count(self.channels, MAX_CHANNELS, "channels"),
+        }
+        for name, value in tidy.items():
+            object.__setattr__(self, name, value)
+        for name in ("reloadable", "fold"):
+            if not isinstance(getattr(self, name), bool):
+                raise InputError(f"{name} is {getattr(self, name)!r}; give true or false.")
+        self._check_inner_formats()
+        # One filter, one value: an accumulator that is just the worst case is the default.
+        if self.accumulator and self.accumulator == self.exact_sum_format:
+            object.__setattr__(self, "accumulator", None)
+
+    def _check_formats(self) -> None:
+        for name in ("coefficient", "input", "output", "product", "accumulator"):
+            value, inner = getattr(self, name), name in ("product", "accumulator")
+            if value is None and inner:
+                continue
+            if not isinstance(value, Format):
+                raise InputError(f"{name} is {value!r}; give a Format(bits, fraction).")
+            if inner and not value.signed:
+                raise InputError(f"{name} is unsigned, but sums are always signed.")
+            if name in ("coefficient", "input") and value.bits > MAX_BITS:
+                raise InputError(f"{name} has {value.bits} bits; the limit is {MAX_BITS}.")
+
+    def _check_inner_formats(self) -> None:
+        if self.product_shift < 0:
+            raise InputError(
+                f"product ({self.product}) has more fraction bits than an exact product "
+                f"({self.input.fraction + self.coefficient.fraction}). Leave it out."
+            )
+        if self.product and self.product.bits < self.product_bits:
+            raise InputError(
+                f"product ({self.product}) cannot hold the largest product, which needs "
+                f"{self.product_bits} bits. Give only its bits or only its fraction."
+            )
+        if self.accumulator and self.accumulator.fraction != self.exact_sum_format.fraction:
+            raise InputError(
+                f"accumulator ({self.accumulator}) must have the fraction of the products, "
+                f"{self.exact_sum_format.fraction}. To drop fraction bits, set product."
+            )
+
     @staticmethod
     def load(path: str | PathLike[str]) -> "FixedFir":
         """The model of a build, from its manifest or its folder."""
@@ -52,7 +119,11 @@ class FixedFir:
         return fir_from_json(data, str(where))
 
     def process(self, words: ArrayLike) -> NDArray[Any]:
-        """Filter input words, starting from rest."""
+        """Filter input words, starting from rest.
+
+        Channels take turns in a flat array, or are the columns of one of shape (n, channels).
+        The result is int64, or holds Python integers if the output format is wider than that.
+        """
         return self.stream().process(words)
 
     def stream(self) -> "FirStream":
@@ -60,6 +131,12 @@ class FixedFir:
         from firgen.fixed.stream import FirStream
 
         return FirStream(self)
+
+    def load_sequence(self, words: ArrayLike) -> list[int]:
+        """The words to send to the coefficient port to load a new set, given all its taps."""
+        from firgen.fixed.reload import load_sequence
+
+        return load_sequence(self, words)
 
     @property
     def taps(self) -> NDArray[np.float64]:
@@ -97,6 +174,12 @@ class FixedFir:
         return round_words(low, shift, self.rounding), round_words(high, shift, self.rounding)
 
     @cached_property
+    def product_bits(self) -> int:
+        """The bits of the widest product, after its rounding."""
+        ends = [end for p in self.phases for term in self.terms(p) for end in self.term_range(term)]
+        return Format.holding(min(ends, default=0), max(ends, default=0)).bits
+
+    @cached_property
     def sum_range(self) -> tuple[int, int]:
         """The true worst cases of the sum, before an accumulator wraps it."""
         branches = [[self.term_range(term) for term in self.terms(p)] for p in self.phases]
@@ -106,10 +189,15 @@ class FixedFir:
         )
 
     @cached_property
+    def exact_sum_format(self) -> Format:
+        """The narrowest format that holds the worst case of the sum."""
+        fraction = self.input.fraction + self.coefficient.fraction - self.product_shift
+        return Format.holding(*self.sum_range, fraction)
+
+    @property
     def sum_format(self) -> Format:
         """The format of the sum: `accumulator`, or the narrowest that holds the worst case."""
-        fraction = self.input.fraction + self.coefficient.fraction - self.product_shift
-        return self.accumulator or Format.holding(*self.sum_range, fraction)
+        return self.accumulator or self.exact_sum_format
 
     @property
     def output_shift(self) -> int:
