@@ -1,0 +1,1 @@
+"""Verilog, the manifest, and the files that go with them."""

@@ -1,0 +1,26 @@
+"""The Verilog file of a core.
+
+Amaranth elaborates the core to a netlist, and this package prints that. Amaranth's own back end
+gives the same logic, but as numbered wires of natural width that read badly and draw lint warnings.
+"""
+
+from firgen.emit.manifest import Manifest
+from firgen.emit.templates import render
+from firgen.emit.verilog.header import header_values
+from firgen.emit.verilog.netlist import Netlist
+from firgen.emit.verilog.statements import module_text
+from firgen.hardware.core import make_core
+from firgen.hardware.shell import Shell
+
+
+def emit_verilog(manifest: Manifest) -> str:
+    """The text of NAME.v: Verilog-2005 that needs no other file."""
+    name = manifest.name
+    shell = manifest.shell or Shell(make_core(manifest.fir, manifest.options))
+    netlist = Netlist(shell, name)
+    return render(
+        "core.v.j2",
+        **header_values(manifest),
+        module=module_text(netlist, name, shell.ports),
+        has_dsp48=netlist.has_instances,
+    )
