@@ -1,0 +1,128 @@
+"""Simulate the Verilog that is in a build folder now, and compare it with the model."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from firgen.cli.output import print_json, print_rows
+
+if TYPE_CHECKING:
+    from firgen.verify.corners import Corner
+    from firgen.verify.response import RtlResponse
+    from firgen.verify.verdict import Fault, MutationScore, Verdict
+
+Rows = list[tuple[str, str]]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a folder from `firgen build`")
+    parser.add_argument(
+        "--simulator",
+        type=str.lower,
+        choices=("auto", "verilator", "icarus"),
+        help="default: whichever is there and quicker",
+    )
+    parser.add_argument(
+        "--samples",
+        type=int,
+        metavar="N",
+        help="random samples, on top of the directed ones (default: to suit the core)",
+    )
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: 1")
+    parser.add_argument(
+        "--input", type=Path, metavar="FILE", help="also play this signal (text, .npy or .wav)"
+    )
+    parser.add_argument(
+        "--waves",
+        action="store_true",
+        help="write results/waves.vcd: the clocks before a failure, or else the first",
+    )
+    parser.add_argument(
+        "--mutate",
+        type=int,
+        default=0,
+        metavar="N",
+        help="then make N single faults in the Verilog, and count those that the bench catches",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from firgen.verify import verify_build
+
+    verdict = verify_build(
+        args.folder,
+        simulator=args.simulator,
+        samples=args.samples,
+        seed=args.seed,
+        input=args.input,
+        waves=args.waves,
+        mutate=args.mutate,
+    )
+    if args.json:
+        print_json(verdict.to_json())
+    else:
+        print_rows(verdict_rows(verdict))
+    return 0 if verdict.passed else 1
+
+
+def verdict_rows(verdict: "Verdict") -> Rows:
+    """The lines of a summary that tell of a verdict; the verdict itself is the last."""
+    simulator = f"{verdict.simulator.title()} {verdict.simulator_version}"
+    count = f"{verdict.compared:,} outputs"
+    rows = [("simulated", f"{verdict.samples:,} samples on {simulator}, seed {verdict.seed}")]
+    rows += _corner_rows("ties", [c for c in verdict.corners if "tie" in c.name])
+    rows += _corner_rows("overflow", [c for c in verdict.corners if "limit" in c.name])
+    if verdict.response:
+        rows.append(("RTL response", _response(verdict.response)))
+    elif verdict.matches_model:
+        rows.append(("RTL response", f"not measured: {verdict.unmeasured}"))
+    if verdict.mutation:
+        rows += _mutation_rows(verdict.mutation)
+    if verdict.waves:
+        rows.append(("waves", f"{verdict.waves}, in the build folder"))
+    if failure := verdict.failure:
+        rows.append(("stimulus", f'{failure.stimulus}, in the run "{failure.run}"'))
+        rows.append(("index", f"{failure.index} of that run's outputs, at clock {failure.clock}"))
+        if failure.signal:
+            rows.append(("expected", f"{failure.expected} on {failure.signal}"))
+            rows.append(("actual", "X" if failure.actual is None else str(failure.actual)))
+        return [*rows, ("verdict", f"FAIL: {failure.reason}")]
+    if verdict.response and verdict.response.problem:
+        problem = verdict.response.problem
+        return [*rows, ("verdict", f"FAIL: {count} equal the model's, but {problem}")]
+    return [*rows, ("verdict", f"PASS: {count} equal the model's")]
+
+
+def _corner_rows(label: str, corners: list["Corner"]) -> Rows:
+    groups: dict[str, list[str]] = {}
+    for corner in corners:
+        state = f"cannot be reached ({corner.impossible})" if corner.impossible else "not reached"
+        groups.setdefault("reached" if corner.count else state, []).append(corner.name)
+    if len(groups) == 1:
+        every = "both limits" if label == "overflow" else "both signs and parities"
+        return [(label, f"{every} {state}" if state == "reached" else state) for state in groups]
+    texts = [f"{', '.join(names)}: {state}" for state, names in groups.items()]
+    return [("" if number else label, text) for number, text in enumerate(texts)]
+
+
+def _response(measured: "RtlResponse") -> str:
+    text = f"gain {measured.gain:.5g}"
+    if measured.response.bands and not measured.problem:
+        numbers = ", ".join(map(str, measured.unresolved))
+        text += (
+            f"; the output is too coarse to resolve band {numbers}" if numbers else "; bands hold"
+        )
+    floor = 20 * math.log10(measured.noise / measured.response.gain or 1e-15)
+    return f"{text} (measured to within {floor:.0f} dB)"
+
+
+def _mutation_rows(score: "MutationScore") -> Rows:
+    def place(fault: "Fault") -> str:
+        return f"line {fault.line}, {fault.kind}: {fault.before}  ->  {fault.after}"
+
+    counts = (
+        f"{len(score.faults)} made: {score.caught} caught, {len(score.harmless)} proved to "
+        f"change nothing, {len(score.survivors)} survived"
+    )
+    return [("faults", counts), *(("survivor", place(fault)) for fault in score.survivors)]

@@ -1,0 +1,57 @@
+"""A build as it is on disk, read once so that the verdict is about exactly these bytes."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from firgen.emit.manifest import Manifest
+from firgen.errors import InputError
+from firgen.fixed.stored import read_manifest
+from firgen.verify.bench import bench_verilog
+from firgen.verify.contract import Contract
+from firgen.verify.results import sha256
+
+
+@dataclass(frozen=True, kw_only=True)
+class Build:
+    """The manifest and the Verilog of a build folder."""
+
+    manifest_path: Path
+    manifest_sha256: str
+    manifest: Manifest
+    contract: Contract
+    verilog_path: Path
+    verilog: bytes
+
+    @staticmethod
+    def read(folder: str | PathLike[str]) -> "Build":
+        """The build in a folder, or the one that a manifest or Verilog file belongs to."""
+        path, _ = read_manifest(folder)
+        digest = sha256(path.read_bytes())
+        manifest = Manifest.load(path)
+        verilog_path = path.with_name(f"{manifest.name}.v")
+        try:
+            verilog = verilog_path.read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"{verilog_path}: cannot read: {error.strerror or error}. Run `firgen build` again."
+            ) from error
+        return Build(
+            manifest_path=path,
+            manifest_sha256=digest,
+            manifest=manifest,
+            contract=Contract.of(manifest),
+            verilog_path=verilog_path,
+            verilog=verilog,
+        )
+
+    @property
+    def top(self) -> str:
+        """The module of the bench."""
+        return f"{self.contract.name}_tb"
+
+    def write_sources(self, folder: Path) -> tuple[str, ...]:
+        """Put the bench and the core into a scratch folder, and return their names."""
+        (folder / f"{self.top}.v").write_text(bench_verilog(self.contract))
+        (folder / self.verilog_path.name).write_bytes(self.verilog)
+        return f"{self.top}.v", self.verilog_path.name

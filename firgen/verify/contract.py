@@ -1,0 +1,119 @@
+"""What a manifest promises at the core's ports, in the terms that the bench needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+from firgen.emit.manifest import Manifest
+from firgen.fixed import FixedFir
+from firgen.spec import HardwareSpec, Interface
+from firgen.verify.layout import Field, Layout, padded
+
+# A load is placed by a count of samples, which this many bits hold.
+POSITION_BITS = 40
+
+
+@dataclass(frozen=True)
+class Contract:
+    """Ports and timing, worked out from the options and not taken from the generator."""
+
+    name: str
+    fir: FixedFir
+    options: HardwareSpec
+    latency: int
+    operators: int  # a measure of what one clock costs to simulate
+
+    @staticmethod
+    def of(manifest: Manifest) -> "Contract":
+        """The contract that a manifest states."""
+        info = manifest.info
+        operators = info.multipliers + info.adders
+        return Contract(manifest.name, manifest.fir, manifest.options, info.latency, operators)
+
+    @property
+    def handshake(self) -> bool:
+        """Whether the core has AXI4-Stream ports, and so back-pressure."""
+        return self.options.interface is Interface.AXIS
+
+    @property
+    def single_rate(self) -> bool:
+        """Whether each input gives one output."""
+        return self.fir.interpolation == self.fir.decimation == 1
+
+    @property
+    def lanes(self) -> int:
+        """The samples in an input beat."""
+        return self.options.lanes
+
+    @property
+    def output_lanes(self) -> int:
+        """The samples in an output beat."""
+        return self.lanes // gcd(self.lanes, self.fir.decimation)
+
+    @property
+    def period(self) -> int:
+        """The clocks from one input beat to the next, at the stated rate."""
+        return self.options.clocks_per_sample or -(-self.fir.interpolation // self.fir.decimation)
+
+    @property
+    def output_period(self) -> int:
+        """The clocks from one output beat to the next, on average, rounded up."""
+        clocks = self.period * self.fir.decimation * self.output_lanes
+        return -(-clocks // (self.fir.interpolation * self.lanes))
+
+    @property
+    def history(self) -> int:
+        """The input samples of one channel that an output depends on."""
+        return -(-len(self.fir.coefficients) // self.fir.interpolation)
+
+    @property
+    def in_flight(self) -> int:
+        """More input beats than are on their way through the core at its stated rate."""
+        return (self.latency + self.output_period) // self.period + 4
+
+    @property
+    def settling(self) -> int:
+        """The clocks after which a core that is left alone has nothing more to do."""
+        return self.latency + self.period + self.output_period + 8
+
+    @property
+    def longest_pause(self) -> int:
+        """The longest gap or stall: enough to fill the core up, or to let it run dry."""
+        return 3 * self.settling
+
+    @cached_property
+    def source(self) -> Layout:
+        """A line of input.hex. `gap` is the idle clocks before the beat."""
+        data = Field("tdata", self._port_bits(self.fir.input.bits), self.lanes)
+        return Layout((data, *self._sideband(self.options.tlast)), (self._pause("gap"),))
+
+    @cached_property
+    def sink(self) -> Layout:
+        """A line of expected.hex. `stall` is the clocks for which the beat is kept waiting."""
+        fields = [Field("tdata", self._port_bits(self.fir.output.bits), self.output_lanes)]
+        fields += self._sideband(self.options.tlast or self.fir.channels > 1)
+        if self.options.overflow_flag:
+            fields.append(Field("overflow", self.output_lanes))
+        return Layout(tuple(fields), (self._pause("stall"),))
+
+    @cached_property
+    def load(self) -> Layout:
+        """A line of load.hex.
+
+        A word is offered once `after` input beats have gone in. The last word of its load goes in
+        after exactly `at` of them, and with `together` in the same clock as the last of those.
+        `error` is `coef_error` after the word, or 2 where either level is right.
+        """
+        ports = (Field("tdata", padded(self.fir.coefficient.bits)), Field("tlast", 1))
+        places = (Field("after", POSITION_BITS), Field("at", POSITION_BITS), Field("together", 1))
+        return Layout(ports, (self._pause("gap"), *places, Field("error", 2)))
+
+    def _port_bits(self, bits: int) -> int:
+        return padded(bits) if self.handshake else bits
+
+    def _sideband(self, tlast: bool) -> list[Field]:
+        fields = [Field("tlast", int(tlast)), Field("tuser", self.options.tuser)]
+        return [field for field in fields if field.bits]
+
+    def _pause(self, name: str) -> Field:
+        return Field(name, padded((4 * self.longest_pause).bit_length()))

@@ -1,0 +1,86 @@
+"""The runs that verify a core, sized so that a slow core still takes a sensible time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from firgen.verify.contract import Contract
+from firgen.verify.directed import Rank, directed_windows
+from firgen.verify.reloads import reload_runs
+from firgen.verify.runs import Ending, Pace, Run, Samples
+from firgen.verify.tape import Tape, on_every_channel
+
+DEFAULT_SEED = 1
+DEFAULT_SAMPLES = 8000  # random ones, where the core is fast enough
+
+_WORK = 3e8  # operators x clocks for one kind of stimulus: about a second of Verilator
+_BENCH_OPERATORS = 200  # what the bench itself costs a clock
+_MAX_DIRECTED = 100_000
+_RESETS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """Input words for each kind of stimulus."""
+
+    random: int
+    useful: int  # for what adds to the evidence
+    important: int  # for what is left out only when it would take minutes
+
+    @staticmethod
+    def of(contract: Contract, samples: int | None) -> "Budget":
+        """The default, or one for `samples` random samples; a small number shrinks the rest."""
+        clocks = _WORK / (contract.operators + _BENCH_OPERATORS)
+        words = int(clocks * contract.lanes / contract.period)
+        useful = min(words, _MAX_DIRECTED)
+        if samples is None:
+            frame = contract.fir.channels * (contract.history + contract.fir.decimation)
+            # A decimator gets more, as each output takes more.
+            wanted = DEFAULT_SAMPLES * max(1, contract.fir.decimation // 8)
+            samples = max(min(max(wanted, 4 * frame), words // 2), frame + 16)
+        elif samples < DEFAULT_SAMPLES:
+            useful = min(useful, samples)
+        return Budget(random=samples, useful=useful, important=8 * words)
+
+
+def plan(contract: Contract, budget: Budget, seed: int) -> Iterator[Run]:
+    """The runs. Short ones come first, so that most faults show at once."""
+    rng = np.random.default_rng([seed, 0])
+    fir, history = contract.fir, contract.history
+    low, high = fir.input.min_word, fir.input.max_word
+    peak = high or low  # one signed bit has no positive word
+    rows = max(2, min(history + 1, budget.important // (8 * fir.channels)))
+    # Words that keep the pipeline full for a while, and that take every phase in turn.
+    burst = contract.lanes * (2 * contract.in_flight + 8) + fir.channels * fir.decimation
+
+    def tape() -> Tape:
+        return Tape(contract, rng)
+
+    def steps() -> Iterator[Samples]:
+        yield from on_every_channel(contract, "step", [peak] * rows)
+        yield tape().noise(burst)
+        yield from on_every_channel(
+            contract, "full scale", [low] * rows + [high, low] * (rows // 2)
+        )
+
+    yield Run("stated rate", Pace.STATED, steps())
+    yield Run("impulse", Pace.EAGER, on_every_channel(contract, "impulse", [peak] + [0] * rows))
+    yield Run("one sample", Pace.WARY, [tape().noise(1)])
+    yield Run("ready after valid", Pace.WARY, [tape().noise(burst + 1)])
+    yield Run("latency with gaps", Pace.SLOWER, [tape().noise(2 * burst)])
+    for number in range(max(2, min(_RESETS, budget.useful // burst))):
+        ending = Ending.BACKED_UP if number % 2 and contract.handshake else Ending.FLOWING
+        pace = Pace.ROUGH if number % 3 == 2 else Pace.EAGER
+        words = burst + int(rng.integers(burst))
+        yield Run("reset in mid-stream", pace, [tape().noise(words)], ending)
+    room = {Rank.ALWAYS: inf, Rank.IMPORTANT: budget.important, Rank.USEFUL: budget.useful}
+    yield Run("directed", Pace.LIGHT, tape().windows(directed_windows(contract, seed), room))
+    if fir.reloadable:
+        yield from reload_runs(contract, rng, budget.useful)
+    rough = min(budget.random, 4 * DEFAULT_SAMPLES, max(budget.useful // 2, 2 * burst))
+    yield Run("gaps and back-pressure", Pace.ROUGH, tape().varied(rough))
+    if budget.random > rough:
+        frame = min(fir.channels * (history + fir.decimation), budget.random)
+        yield Run("long run", Pace.LIGHT, tape().varied(max(budget.random - rough, frame)))

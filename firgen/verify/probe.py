@@ -1,0 +1,128 @@
+"""Recovering a filter's taps from its output words alone, with a bound on the error.
+
+The probe is a periodic chirp. Its period shares no factor with the decimation, so after M periods
+each polyphase branch has been seen at every place in it, and one division of spectra gives that
+branch's taps. Words become real values through the manifest's formats and nothing else.
+"""
+
+from dataclasses import dataclass
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firgen.fixed import FixedFir, Format
+from firgen.verify.contract import Contract
+from firgen.verify.layout import Words
+from firgen.verify.plan import Budget
+
+Floats = NDArray[np.float64]
+
+_LONG_PERIOD = 2048  # a longer period averages out more of the output's rounding
+_HEADROOM = 0.9
+_ROUND_OFF = 1e-12
+
+
+class UnmeasurableError(Exception):
+    """The reason why a core's response cannot be measured."""
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One `period` of input words, played for `lead` samples and then `decimation` periods."""
+
+    fir: FixedFir
+    period: Words
+    lead: int
+
+    @staticmethod
+    def of(contract: Contract, budget: Budget) -> "Probe":
+        """A probe as loud as the output allows, and as long as the budget does."""
+        fir, history = contract.fir, contract.history
+        if gcd(fir.interpolation, fir.decimation) > 1:
+            raise UnmeasurableError("the rates share a factor, so some taps reach no output")
+        cost = fir.decimation * fir.channels
+        if history * (cost + fir.channels) > budget.important:
+            raise UnmeasurableError("it would take too long on a core this slow")
+        length = max(history + 8, min(budget.useful // cost, max(2 * history, _LONG_PERIOD)))
+        while gcd(length, 2 * fir.decimation) > 1:
+            length += 1
+        bins = np.arange(length // 2 + 1)
+        chirp = np.fft.irfft(np.exp(-2j * np.pi * bins**2 / length), length)
+        chirp = chirp / np.abs(chirp).max() + (not fir.input.signed)
+        scale = _HEADROOM * _loudest(fir, chirp)
+        period = np.array([round(value * scale) for value in chirp.tolist()], object)
+        if np.abs(np.fft.rfft(period.astype(float))).min() < 1:
+            raise UnmeasurableError("the formats leave no room for a test signal")
+        return Probe(fir, period, history - 1)
+
+    def samples(self) -> Words:
+        """The input of one channel. Sample `lead` is the first of a period."""
+        count = len(self.period)
+        return self.period[np.arange(-self.lead, count * self.fir.decimation) % count]
+
+    def taps(self, outputs: Floats) -> tuple[Floats, float]:
+        """The taps that one channel's output words show, and the most their response can be off."""
+        fir, length = self.fir, len(self.period)
+        up, count = fir.interpolation, len(fir.coefficients)
+        first = -(-self.lead * up // fir.decimation)
+        index = np.arange(first, first + length * up)
+        rows, phases = np.divmod(index * fir.decimation, up)
+        branches = np.zeros((up, length))
+        branches[phases, (rows - self.lead) % length] = np.ldexp(
+            outputs[index], -fir.output.fraction
+        )
+        spectrum = np.fft.rfft(np.ldexp(self.period.astype(float), -fir.input.fraction))
+        impulse = np.fft.irfft(np.fft.rfft(branches) / spectrum, length)
+        error = _rounding_error(fir)
+        if type(fir) is not FixedFir:
+            # A recursive structure rounds inside too. What no taps explain shows how much.
+            rest = np.where(np.arange(length) > self.lead, impulse, 0)
+            unexplained = np.fft.irfft(np.fft.rfft(rest) * spectrum, length)
+            error += 2 * float(np.abs(unexplained).max()) * length / (length - self.lead - 1)
+        taps = impulse.T.reshape(-1)[:count]
+        bound = up * error * _sensitivity(spectrum, length, self.lead + 1)
+        return taps, bound + _ROUND_OFF * float(np.abs(taps).sum())
+
+
+def _loudest(fir: FixedFir, shape: Floats) -> float:
+    """The largest multiple of a periodic signal that overflows neither input, sum nor output."""
+    up, spectrum = fir.interpolation, np.fft.rfft(shape)
+    branches = np.pad(fir.taps, (0, -len(fir.taps) % up)).reshape(-1, up).T
+    outputs = np.fft.irfft(np.fft.rfft(branches, len(shape)) * spectrum, len(shape))
+    outputs = np.ldexp(outputs, -fir.input.fraction)
+    margin = _rounding_error(fir)
+
+    def room(values: Floats, of: Format, unit: float, margin: float) -> float:
+        sides = ((values.max(), of.max_word * unit), (-values.min(), -of.min_word * unit))
+        return min((max(limit - margin, 0) / peak for peak, limit in sides if peak > 0), default=0)
+
+    limits = [room(shape, fir.input, 1, 0)]
+    for of in filter(None, (fir.output, fir.accumulator)):
+        limits.append(room(outputs, of, 2.0**-of.fraction, margin))
+    return float(min(limits))
+
+
+def _rounding_error(fir: FixedFir) -> float:
+    """The most by which an output differs from the exact sum, as a real value."""
+    worst = 0.5 if fir.rounding.value.startswith("half") else 1.0
+    error = worst * 2.0**-fir.output.fraction * (fir.output_shift > 0)
+    if fir.product and fir.product_shift:
+        terms = max(len(fir.terms(phase)) for phase in fir.phases)
+        error += worst * terms * 2.0**-fir.product.fraction
+    return error
+
+
+def _sensitivity(spectrum: NDArray[np.complex128], length: int, history: int) -> float:
+    """How far one branch's measured response moves if each output is off by 1, at worst.
+
+    The measurement at one frequency is a weighted sum of outputs, so this is the sum of the
+    weights' magnitudes. For a flat spectrum it hardly depends on the frequency.
+    """
+    levels = np.abs(spectrum)
+    if levels.min() < 0.5 * np.median(levels):
+        return float(np.sqrt(history * length) / levels.min())  # by Cauchy and Schwarz
+    whole = np.concatenate((spectrum, spectrum[:0:-1].conj()))
+    tones = np.exp(2j * np.pi * np.outer(np.linspace(0, 0.5, 33), np.arange(history)))
+    weights = np.fft.ifft(np.fft.fft(tones, length) / whole.conj())
+    return 1.25 * float(np.abs(weights).sum(axis=1).max())
