@@ -3,6 +3,30 @@
 from enum import StrEnum
 
 
+class Method(StrEnum):
+    """How taps are fitted to a response."""
+
+    EQUIRIPPLE = "equiripple"
+    LEAST_SQUARES = "least_squares"
+    WINDOW = "window"
+    FREQUENCY_SAMPLING = "frequency_sampling"
+
+
+class Shape(StrEnum):
+    """What kind of filter it is, where bands alone do not say."""
+
+    LOWPASS = "lowpass"
+    HIGHPASS = "highpass"
+    BANDPASS = "bandpass"
+    BANDSTOP = "bandstop"
+    HALFBAND = "halfband"
+    HILBERT = "hilbert"
+    DIFFERENTIATOR = "differentiator"
+    MOVING_AVERAGE = "moving_average"
+    RAISED_COSINE = "raised_cosine"
+    ROOT_RAISED_COSINE = "root_raised_cosine"
+
+
 class Rounding(StrEnum):
     """How fraction bits are dropped. Up and down mean toward plus and minus infinity."""
 

@@ -1,8 +1,27 @@
 """A specification as frozen values, after units and defaults have been resolved."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from firgen.spec.choices import Architecture, Interface, Overflow, Quantizer, Rounding, Target
+from firgen.spec.choices import (
+    Architecture,
+    Interface,
+    Method,
+    Overflow,
+    Quantizer,
+    Rounding,
+    Shape,
+    Target,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cic:
+    """A CIC filter: its rate change, its order, and the delay of each comb at the low rate."""
+
+    ratio: int
+    stages: int
+    delay: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +31,8 @@ class Band:
     Edges are in cycles per sample, at the rate where the taps run. `end_gain` makes the band
     sloped. `deviation` is the largest error allowed, linear; a band without one has only a
     `weight` and cannot be missed. With a deviation, `weight` is its reciprocal.
+
+    `derivative` multiplies both gain and deviation by 2 pi f; `cic` divides both by its droop.
     """
 
     start: float
@@ -20,18 +41,76 @@ class Band:
     end_gain: float | None = None
     deviation: float | None = None
     weight: float = 1.0
+    derivative: bool = False
+    cic: Cic | None = None
+
+    @property
+    def gains(self) -> tuple[float, float]:
+        """The gain at `start` and at `stop`."""
+        return self.gain, self.gain if self.end_gain is None else self.end_gain
+
+    @property
+    def is_stopband(self) -> bool:
+        """Whether nothing is to pass."""
+        return not any(self.gains)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Window:
+    """A window of `scipy.signal.get_window`, and the parameters that follow its name."""
+
+    name: str
+    parameters: tuple[float | tuple[float, ...], ...] = ()
+
+    def __str__(self) -> str:
+        values = ", ".join(f"{p:.4g}" if isinstance(p, float) else str(p) for p in self.parameters)
+        return f"{self.name}({values})" if values else self.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoefficientFile:
+    """A coefficient file, and the options that say how to read it."""
+
+    path: Path
+    set: int | str | None = None
+    column: int | str | None = None
+    radix: int | None = None
+    width: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class FilterSpec:
-    """The `[filter]` table. `sample_rate` is the rate where the taps run."""
+    """The `[filter]` table. `sample_rate` is the rate where the taps run.
+
+    `cutoff` is in cycles per sample. `compensate_cic` is kept in the passbands.
+    """
 
     sample_rate: float = 1.0
     bands: tuple[Band, ...] = ()
     taps: int | None = None
     coefficients: tuple[int, ...] | tuple[float, ...] | None = None
+    coefficient_file: CoefficientFile | None = None
+    symmetrize: bool = False
     interpolation: int = 1
     decimation: int = 1
+    method: Method | None = None
+    shape: Shape | None = None
+    type: int | None = None
+    cutoff: tuple[float, ...] = ()
+    window: Window | None = None
+    scale: bool = True
+    samples: tuple[float, ...] = ()
+    optimize_transition: bool = False
+    points: int | None = None
+    stages: int = 1
+    rolloff: float | None = None
+    samples_per_symbol: float | None = None
+    span: int | None = None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the coefficients are given, and not designed."""
+        return self.coefficients is not None or self.coefficient_file is not None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,41 @@
+"""Design the real taps, and measure their response against the bands."""
+
+import argparse
+import textwrap
+
+from firgen.cli.output import print_json, print_rows
+from firgen.cli.source import add_source_arguments, open_source
+from firgen.cli.summary import band_rows, gain_row, taps_row, text_rows
+
+_SHOWN = 24
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from firgen.design import design_filter
+
+    design = design_filter(open_source(args))
+    if args.json:
+        print_json(design.to_json())
+        return 0 if design.response.meets_spec else 1
+
+    values = [str(word) for word in design.words or ()] or [f"{tap:.6g}" for tap in design.taps]
+    rest = f", ... (--json prints all {len(values)})" if len(values) > _SHOWN else ""
+    lines = textwrap.wrap(
+        ", ".join(values[: 8 if rest else _SHOWN]) + rest, 86, break_on_hyphens=False
+    )
+    print_rows(
+        [
+            ("name", design.spec.name),
+            taps_row(design),
+            *(("" if index else "coefficients", line) for index, line in enumerate(lines)),
+            gain_row(design.response),
+            *band_rows(design.response, design.spec.filter.sample_rate),
+            *text_rows("note", design.notes),
+            *text_rows("advice", design.advice),
+        ]
+    )
+    return 0 if design.response.meets_spec else 1

@@ -1,0 +1,87 @@
+"""Write the quantized coefficients as .coe, .mif, hex, CSV, a C header or a VHDL package."""
+
+import argparse
+import re
+from pathlib import Path
+
+from firgen.cli.output import print_json, print_rows
+from firgen.cli.source import add_source_arguments, open_source
+from firgen.cli.summary import band_rows, text_rows
+from firgen.errors import InputError
+from firgen.text import read_text
+
+_READING_OPTIONS = ("set", "column", "radix", "width", "symmetrize")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser, "a spec, a file of coefficients, or a build's folder or manifest")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write"
+    )
+    parser.add_argument(
+        "--format", help="coe, mif, hex, csv, c or vhdl (default: from the file's extension)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from firgen.coefficients import write_coefficients
+    from firgen.design import Response, design_filter
+    from firgen.fixed.stored import fir_from_json, read_manifest
+    from firgen.optimize import quantize_filter
+    from firgen.spec import check_name
+
+    advice: tuple[str, ...] = ()
+    if _is_build(args.spec):
+        if option := next((key for key in _READING_OPTIONS if getattr(args, key)), None):
+            raise InputError(f"{args.spec}: --{option} has no use with a build. Leave it out.")
+        path, manifest = read_manifest(args.spec)
+        _refuse_to_replace(args.output, path)
+        fir = fir_from_json(manifest, str(path))
+        response = Response.from_json(manifest.get("response"), str(path))
+        name = check_name(args.name) if args.name else str(manifest.get("name", path.stem))
+        rows = []
+    else:
+        spec = open_source(args)
+        _refuse_to_replace(args.output, args.spec)
+        if spec.filter.coefficient_file:
+            _refuse_to_replace(args.output, spec.filter.coefficient_file.path)
+        quantized = quantize_filter(design_filter(spec))
+        name, fir, response, advice = spec.name, quantized.fir, quantized.response, quantized.advice
+        rows = band_rows(response, spec.filter.sample_rate)
+
+    word = fir.coefficient
+    format = write_coefficients(
+        args.output,
+        fir.coefficients,
+        bits=word.bits,
+        fraction=word.fraction,
+        signed=word.signed,
+        format=args.format,
+        name=name,
+    )
+    if args.json:
+        print_json(
+            {
+                "name": name,
+                "file": str(args.output),
+                "file_format": format,
+                "coefficients": list(fir.coefficients),
+                "formats": {"coefficient": vars(word)},
+                "response": response.to_json(),
+                "advice": list(advice),
+            }
+        )
+    else:
+        verdict = "" if response.meets_spec else ", which MISS their bands"
+        written = f"{args.output} ({format}): {len(fir.coefficients)} words of {word}{verdict}"
+        print_rows([*rows, *text_rows("advice", advice), ("wrote", written)])
+    return 0 if response.meets_spec else 1
+
+
+def _is_build(path: Path) -> bool:
+    return path.is_dir() or bool(re.match(r'(?s)\s*\{.*"formats"\s*:', read_text(path)))
+
+
+def _refuse_to_replace(output: Path, source: Path) -> None:
+    if output.exists() and source.exists() and output.samefile(source):
+        raise InputError(f"{output}: the coefficients come from this file. Write to another.")

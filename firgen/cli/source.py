@@ -1,0 +1,45 @@
+"""The SPEC argument that several commands share: a spec, or a coefficient file and its options."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from firgen.spec import Spec
+
+
+def _number_or_name(text: str) -> int | str:
+    return int(text) if text.isascii() and text.isdigit() else text
+
+
+def add_source_arguments(
+    parser: argparse.ArgumentParser, help: str = "a spec file, or a file of coefficients"
+) -> None:
+    """Add SPEC, as `args.spec`, and the options for reading it."""
+    parser.add_argument("spec", metavar="SPEC", type=Path, help=help)
+    parser.add_argument("--name", help="the name of the core (default: the spec's, or the stem)")
+    group = parser.add_argument_group("reading coefficients")
+    group.add_argument("--set", type=_number_or_name, help="which filter, in a file with several")
+    group.add_argument("--column", type=_number_or_name, help="which column of a table")
+    group.add_argument("--radix", type=int, choices=(2, 10, 16), help="the radix of the words")
+    group.add_argument(
+        "--width", type=int, metavar="BITS", help="the words' two's complement width"
+    )
+    group.add_argument(
+        "--symmetrize", action="store_true", help="make nearly symmetric taps symmetric, to fold"
+    )
+
+
+def open_source(args: argparse.Namespace) -> "Spec":
+    """The spec that the arguments of `add_source_arguments` describe."""
+    from firgen.design import open_spec
+
+    return open_spec(
+        args.spec,
+        name=args.name,
+        set=args.set,
+        column=args.column,
+        radix=args.radix,
+        width=args.width,
+        symmetrize=args.symmetrize,
+    )

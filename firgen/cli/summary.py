@@ -1,0 +1,80 @@
+"""Rows for `print_rows` that several commands share: the taps, the gain and each band."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from firgen.design import BandResponse, Design, Response
+
+Row = tuple[str, str]
+
+
+def taps_row(design: "Design") -> Row:
+    """The length, the linear-phase type and the method."""
+    from firgen.spec.keys import TYPE_NAMES
+
+    phase = f"type {TYPE_NAMES[design.type]}" if design.type else "no symmetry"
+    return "taps", f"{len(design.taps)}, {phase}, {design.method.replace('_', ' ')}"
+
+
+def gain_row(response: "Response") -> Row:
+    """The gain at which the response is held against the bands, or with none its peak."""
+    level = round(20 * math.log10(max(response.gain, 1e-300)), 2) + 0.0
+    return (
+        "gain",
+        f"{response.gain:.6g} ({level:+.2f} dB){'' if response.bands else ' at the peak'}",
+    )
+
+
+def band_rows(response: "Response", sample_rate: float) -> list[Row]:
+    """Each band, asked against achieved, and a peak between the bands if there is one."""
+    from firgen.spec import format_frequency
+
+    cells = []
+    for result in response.bands:
+        edges = (format_frequency(f, sample_rate) for f in (result.band.start, result.band.stop))
+        cells.append((" to ".join(edges), *_figures(result)))
+    widths = [max(len(cell) for cell in column) for column in zip(*cells, strict=True)]
+    rows = [
+        (
+            "stopband" if result.band.is_stopband else "passband",
+            "  ".join(cell.ljust(w) for cell, w in zip(row, widths, strict=True)).rstrip(),
+        )
+        for result, row in zip(response.bands, cells, strict=True)
+    ]
+    if peak := response.overshoot:
+        where = format_frequency(peak.frequency, sample_rate)
+        rows.append(("peak", f"{peak.db:+.1f} dB at {where}, between the bands"))
+    return rows
+
+
+def text_rows(label: str, texts: Iterable[str]) -> list[Row]:
+    """A row for each note, or each piece of advice."""
+    return [(label, text) for text in texts]
+
+
+def _figures(result: "BandResponse") -> tuple[str, str, str]:
+    """What was achieved, what was asked, and the verdict."""
+    if result.attenuation_db is not None:
+        name, unit, form = "attenuation", " dB", ".{}f"
+        got, asked, digits = result.attenuation_db, result.asked_attenuation_db, 1
+    elif result.ripple_db is not None:
+        name, unit, form = "ripple", " dB", ".{}g"
+        got, asked, digits = result.ripple_db, result.asked_ripple_db, 3
+    else:
+        name, unit, form = "deviation", "", ".{}g"
+        got, asked, digits = result.deviation, result.band.deviation, 3
+
+    def show(value: float) -> str:
+        return format(value, form.format(digits))
+
+    if asked is None:
+        return f"{name} {show(got)}{unit}", "no limit", ""
+    while not result.met and show(got) == show(asked):  # a miss must not look like a tie
+        digits += 1
+    return (
+        f"{name} {show(got)}{unit}",
+        f"asked {show(asked)}{unit}",
+        "ok" if result.met else "MISSED",
+    )

@@ -1,0 +1,102 @@
+"""What to tell the user about a design: doubts, and what would help where it misses its bands."""
+
+import math
+from dataclasses import replace
+
+from firgen.design.length import estimate_taps, shortest
+from firgen.design.measuring import measure
+from firgen.design.response import BandResponse, Response
+from firgen.design.result import Design
+from firgen.errors import InputError
+from firgen.spec import FilterSpec, Method, format_frequency
+from firgen.spec.rules import PULSES, method_of
+
+_POOR = 0.3  # of the largest gain: a band with no limit that is this far out is hardly a band
+_SEARCHED_TAPS = 1200  # longer filters get an estimate, which takes no time
+
+
+def response_warnings(response: Response, sample_rate: float) -> list[str]:
+    """What `meets_spec` does not show: a peak, or a far miss in a band with no limit."""
+    warnings = []
+    if peak := response.overshoot:
+        warnings.append(
+            f"The response peaks between the bands, {peak.db:+.1f} dB at "
+            f"{format_frequency(peak.frequency, sample_rate)}. Make the transitions about equally "
+            "wide, or cover that range with a band."
+        )
+    for result in response.bands:
+        if not result.band.deviation and result.deviation > _POOR * result.reference:
+            warnings.append(
+                f"The band {_edges(result, sample_rate)} has no limit, and is off its gain by "
+                f"{result.deviation:.3g}. Give it a ripple_db or attenuation_db if that matters."
+            )
+    return warnings
+
+
+def advise(design: Design) -> tuple[str, ...]:
+    """What would let a design meet the bands that it misses."""
+    filter = design.spec.filter
+    if filter.is_given:
+        ways = _for_given(design)
+    elif method_of(filter) is None:
+        longer = "a longer span" if filter.shape in PULSES else "other points or more stages"
+        ways = [f"Try {longer}, or design from the bands by leaving the shape out."]
+    else:
+        ways = _for_designed(filter)
+    limits = [_achieved(b, filter.sample_rate) for b in design.response.bands if not b.met]
+    return (*ways, f"These taps meet {', and '.join(limits)}.")
+
+
+def _for_given(design: Design) -> list[str]:
+    best = measure(design.taps, design.spec.filter.bands, None)
+    ratio = best.gain / design.gain
+    if not best.meets_spec and 0.7 < ratio < 1.4:
+        return ["Leave the coefficients out, and firgen designs a filter for these bands."]
+    ways = 'set gain = "free" under [fixed]'
+    if design.words and (shift := round(math.log2(ratio))):
+        word, tap = max(zip(design.words, design.taps, strict=True), key=lambda p: abs(p[0]))
+        fraction = round(math.log2(word / tap)) + shift
+        ways += (
+            f", or give the words a binary point there: coefficients = {{ fraction = {fraction} }}"
+        )
+    outcome = "meet the bands" if best.meets_spec else "come nearest to the bands"
+    return [f"The coefficients {outcome} at a gain of {best.gain:.6g}: {ways}."]
+
+
+def _for_designed(filter: FilterSpec) -> list[str]:
+    if not all(band.deviation for band in filter.bands):
+        return ["Give every band a limit and leave taps out, and firgen finds the length."]
+    ways = []
+    if filter.taps and not filter.samples and (count := _needed(filter)):
+        ways.append(f"It takes {count} taps to meet the bands: give more, or leave taps out.")
+    if method_of(filter) != Method.EQUIRIPPLE:
+        optimal = FilterSpec(bands=filter.bands, shape=filter.shape, type=filter.type)
+        if not all(band.is_stopband for band in filter.bands) and (count := _needed(optimal)):
+            ways.append(f'With method = "equiripple", {count} taps meet the bands.')
+    return ways or ["Widen the narrowest transition, or relax the limits."]
+
+
+def _needed(filter: FilterSpec) -> str | None:
+    try:
+        if (estimate := estimate_taps(filter)) > _SEARCHED_TAPS:
+            return f"roughly {estimate}" if method_of(filter) == Method.EQUIRIPPLE else None
+        taps = shortest(replace(filter, taps=None)).taps
+    except InputError:
+        return None
+    return str(len(taps)) if measure(taps, filter.bands).meets_spec else None
+
+
+def _edges(result: BandResponse, sample_rate: float) -> str:
+    start, stop = (format_frequency(f, sample_rate) for f in (result.band.start, result.band.stop))
+    return f"from {start} to {stop}"
+
+
+def _achieved(result: BandResponse, sample_rate: float) -> str:
+    """A limit that the band does meet, rounded to the safe side."""
+    if result.attenuation_db is not None and result.attenuation_db > 0.1:
+        limit = f"attenuation_db = {math.floor(result.attenuation_db * 10) / 10:g}"
+    elif result.ripple_db is not None:
+        limit = f"ripple_db = {result.ripple_db * 1.005:.3g}"
+    else:
+        limit = f"deviation = {result.deviation * 1.005:.3g}"
+    return f"{limit} {_edges(result, sample_rate)}"

@@ -1,0 +1,69 @@
+"""Whether the bands of a multirate filter keep aliases and images out of its passband."""
+
+from collections.abc import Iterator, Sequence
+
+from firgen.design.target import top_gain
+from firgen.spec import Band, FilterSpec, Shape, format_frequency
+
+_STOPPED = 0.1  # a band with no more than this of the largest gain counts as a stopband
+_SLACK = 1e-3  # of a passband's width, for edges such as 0.3333
+
+
+def alias_warnings(filter: FilterSpec) -> list[str]:
+    """A warning for each rate change whose aliases, or images, the spec does not stop."""
+    changes = (
+        (filter.interpolation, "Interpolation by {} puts an image of the passband at {}"),
+        (filter.decimation, "Decimation by {} aliases {} into the passband"),
+    )
+    warnings = []
+    for rate, effect in changes:
+        if rate > 1 and (leak := next(_leaks(_bands(filter), rate), None)):
+            where = " to ".join(format_frequency(f, filter.sample_rate) for f in leak)
+            half = format_frequency(0.5 / rate, filter.sample_rate)
+            way_out = "Extend a stopband over it, or narrow the passband"
+            if not filter.bands:
+                way_out = f"A cutoff of at most {half} would"
+            warnings.append(f"{effect.format(rate, where)}, and nothing stops it. {way_out}.")
+    return warnings
+
+
+def _bands(filter: FilterSpec) -> Sequence[Band]:
+    """The bands, or those of the ideal low-pass where there is only its cutoff."""
+    cutoff = (0.25,) if filter.shape == Shape.HALFBAND else filter.cutoff
+    if filter.bands and filter.shape == Shape.HALFBAND:  # each band implies its mirror image
+        top = top_gain(filter.bands)
+        mirrors = [
+            Band(start=0.5 - b.stop, stop=0.5 - b.start, gain=0)
+            for b in filter.bands
+            if b.gain == top
+        ]
+        return [*filter.bands, *mirrors]
+    if filter.bands or not cutoff or filter.shape not in (None, Shape.LOWPASS, Shape.HALFBAND):
+        return filter.bands
+    return Band(start=0, stop=cutoff[0], gain=1), Band(start=cutoff[0], stop=0.5, gain=0)
+
+
+def _leaks(bands: Sequence[Band], rate: int) -> Iterator[tuple[float, float]]:
+    """The ranges, a multiple of 1 / rate from a passband, that no stopband covers."""
+    level = _STOPPED * top_gain(bands)
+    stops = sorted((band.start, band.stop) for band in bands if max(band.gains) <= level)
+    for band in bands:
+        if max(band.gains) <= level:
+            continue
+        slack = _SLACK * (band.stop - band.start)
+        for k in range(1, rate):
+            for start, stop in (
+                (k / rate - band.stop, k / rate - band.start),
+                (k / rate + band.start, k / rate + band.stop),
+                (band.start - k / rate, band.stop - k / rate),
+            ):
+                yield from _uncovered(max(start, 0), min(stop, 0.5), stops, slack)
+
+
+def _uncovered(
+    start: float, stop: float, stops: list[tuple[float, float]], slack: float
+) -> Iterator[tuple[float, float]]:
+    for low, high in [*stops, (0.5, 0.5)]:
+        if min(low, stop) - start > slack:
+            yield start, min(low, stop)
+        start = max(start, high)

@@ -1,0 +1,108 @@
+"""From a spec to a measured design."""
+
+import logging
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from firgen.design.advice import advise, response_warnings
+from firgen.design.aliasing import alias_warnings
+from firgen.design.draft import Draft
+from firgen.design.given import given_coefficients
+from firgen.design.length import shortest
+from firgen.design.measuring import measure
+from firgen.design.methods import check_bands, draft
+from firgen.design.result import Design
+from firgen.errors import InputError
+from firgen.spec import FilterSpec, Spec
+from firgen.spec.kinds import whole
+from firgen.spec.limits import MAX_TAPS
+from firgen.spec.rules import method_of
+
+log = logging.getLogger(__name__)
+
+
+def design_filter(spec: Spec) -> Design:
+    """Design the filter of a spec, or read its coefficients, and measure it against the bands.
+
+    A design that misses its bands is returned, with `response.meets_spec` false and `advice`.
+    Its warnings are also logged. A spec that no filter can follow raises `InputError`.
+    """
+    design = _design(spec)
+    for warning in design.warnings:
+        log.warning(warning)
+    return design if design.response.meets_spec else replace(design, advice=advise(design))
+
+
+def design_with_taps(spec: Spec, count: int) -> Design:
+    """The same design at another length, with nothing logged and no advice worked out."""
+    count = whole(1, MAX_TAPS).read(count, f"{spec.source}: taps")
+    return _design(replace(spec, filter=replace(spec.filter, taps=count, span=None)))
+
+
+def _design(spec: Spec) -> Design:
+    filter = spec.filter
+    if filter.is_given:
+        result, words, hint = given_coefficients(spec)
+        design = _measured(spec, result, "given", _given_gain(spec, result))
+        return replace(design, words=words, coefficient_hint=hint)
+    try:
+        result = _draft(filter)
+    except InputError as error:
+        raise InputError(f"{spec.source}: {error}") from None
+    # Stuffing zeros divides the level by L, and the taps make it up.
+    gain = float(filter.interpolation)
+    result = replace(result, taps=result.taps * gain)
+    return _measured(spec, result, str(method_of(filter) or filter.shape), gain)
+
+
+def _draft(filter: FilterSpec) -> Draft:
+    if method_of(filter):
+        check_bands(filter)
+    if filter.taps or not method_of(filter):
+        result = draft(filter)
+    elif filter.bands and all(band.deviation for band in filter.bands) and not filter.samples:
+        result = shortest(filter)
+    else:
+        limits = ", or give every band a ripple_db, attenuation_db or deviation"
+        way_out = limits if filter.bands and not filter.samples else ""
+        raise InputError(
+            f"filter.taps is missing, and nothing else sets the length. Give it{way_out}."
+        )
+    if not np.isfinite(result.taps).all() or not result.taps.any():
+        raise InputError(
+            f"the design leaves nothing of its {len(result.taps)} taps: a window may be zero at "
+            "all of them, or no frequency sample fall in a passband. Give more taps."
+        )
+    return result
+
+
+def _given_gain(spec: Spec, given: Draft) -> float:
+    """The scale at which given coefficients are held against the bands."""
+    bands, rate = spec.filter.bands, spec.filter.interpolation
+    if not bands or (rate == 1 and not spec.fixed.free_gain):
+        return 1.0
+    best = measure(given.taps, bands, None).gain
+    if spec.fixed.free_gain:
+        return best
+    return float(rate) if best > math.sqrt(rate) else 1.0
+
+
+def _measured(spec: Spec, result: Draft, method: str, gain: float) -> Design:
+    response = measure(result.taps, spec.filter.bands, gain)
+    return Design(
+        spec=spec,
+        method=method,
+        taps=tuple((result.taps + 0.0).tolist()),  # no negative zeros
+        gain=gain,
+        response=response,
+        pinned=result.pinned,
+        proportions=result.proportions,
+        notes=result.notes,
+        warnings=(
+            *result.warnings,
+            *response_warnings(response, spec.filter.sample_rate),
+            *alias_warnings(spec.filter),
+        ),
+    )

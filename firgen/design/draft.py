@@ -1,0 +1,26 @@
+"""What a design method hands back."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from firgen.design.spectrum import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Taps at a gain of 1, not yet measured. The other fields are those of `Design`."""
+
+    taps: Floats
+    pinned: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    proportions: tuple[int, ...] | None = None
+
+    def padded(self, count: int) -> Self:
+        """The same filter with zeros at both ends, which stay zeros."""
+        side = (count - len(self.taps)) // 2
+        ends = [*range(side), *range(count - side, count)]
+        pinned = tuple(sorted([*ends, *(index + side for index in self.pinned)]))
+        return replace(self, taps=np.pad(self.taps, side), pinned=pinned)

@@ -1,0 +1,94 @@
+"""Coefficients that the user brings, as a list or in a file."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from firgen.coefficients import read_coefficients
+from firgen.design.draft import Draft
+from firgen.design.symmetry import ROUND_OFF, nearest_mirror, symmetrized
+from firgen.errors import InputError
+from firgen.spec import FormatSpec, Spec
+from firgen.spec.limits import MAX_BITS
+
+_NEARLY = 0.02  # of the largest tap
+
+
+class Given(NamedTuple):
+    """The taps, the words if they were integers, and the format that a file stated."""
+
+    draft: Draft
+    words: tuple[int, ...] | None
+    hint: FormatSpec
+
+
+def given_coefficients(spec: Spec) -> Given:
+    """Read and check the spec's coefficients."""
+    values: list[int | float] = list(spec.filter.coefficients or ())
+    hint, warnings = FormatSpec(), ()
+    if file := spec.filter.coefficient_file:
+        found = read_coefficients(
+            file.path, set=file.set, column=file.column, radix=file.radix, width=file.width
+        )
+        values, warnings = list(found.values), tuple(found.warnings)
+        hint = FormatSpec(bits=found.bits, fraction=found.fraction)
+    are_words = all(isinstance(value, int) for value in values)
+    _check(spec, values, are_words)
+    values, notes, doubts = _settle_symmetry(spec, values, are_words)
+
+    taps = np.array(values, dtype=float)
+    if are_words:
+        stated = spec.fixed.coefficients.fraction
+        taps = np.ldexp(taps, -((hint.fraction or 0) if stated is None else stated))
+    draft = Draft(taps, notes=notes, warnings=warnings + doubts)
+    return Given(draft, tuple(map(int, values)) if are_words else None, hint)
+
+
+def _check(spec: Spec, values: list[int | float], are_words: bool) -> None:
+    place = f"{spec.source}: filter.coefficients"
+    if spec.filter.taps not in (None, len(values)):
+        raise InputError(
+            f"{place} has {len(values)} values, but filter.taps is {spec.filter.taps}. "
+            "Check the coefficients, or leave taps out."
+        )
+    largest = max(map(abs, values), default=0)
+    if not largest:
+        raise InputError(f"{place} are all zero, so the filter would pass nothing.")
+    if are_words and largest > 1 << MAX_BITS - 1:
+        bits = int(largest).bit_length() + 1
+        raise InputError(f"{place} has a word of {bits} bits, past the limit of {MAX_BITS}.")
+    if not 1e-100 <= largest <= 1e100:
+        raise InputError(
+            f"{place}: the largest is {largest:g}. Scale it to within 1e-100 to 1e100."
+        )
+
+
+def _settle_symmetry(
+    spec: Spec, values: list[int | float], are_words: bool
+) -> tuple[list[int | float], tuple[str, ...], tuple[str, ...]]:
+    """The values to use, with notes and warnings."""
+    mirror = nearest_mirror(np.array(values, dtype=float))
+    even = symmetrized(values, mirror)
+    if even == values:
+        return values, (), ()
+    if not are_words and mirror.misfit <= ROUND_OFF:
+        note = f"Mirrored taps differed by round-off ({mirror.misfit:.1e}), and were made equal."
+        return even, (note,) if mirror.misfit > 1e-12 else (), ()
+
+    part = values[mirror.first : mirror.last + 1]
+    difference = max(abs(a - mirror.sign * b) for a, b in zip(part, reversed(part), strict=True))
+    size = f"up to {difference:g} ({100 * mirror.misfit:.2g}% of the largest)"
+    kind = "symmetric" if mirror.sign > 0 else "antisymmetric"
+    if not spec.filter.symmetrize:
+        warning = (
+            f"The taps are nearly {kind}: mirrored taps differ by {size}. They are kept as they "
+            "are, unfolded. symmetrize = true (or --symmetrize) averages each pair, which changes "
+            "the filter and halves the multipliers."
+        )
+        return values, (), (warning,) if mirror.misfit <= _NEARLY else ()
+    if mirror.misfit > _NEARLY:
+        raise InputError(
+            f"{spec.source}: symmetrize is set, but mirrored taps differ by {size}, past the limit "
+            f"of {_NEARLY:.0%}. Averaging them would make another filter. Leave symmetrize out."
+        )
+    return even, (f"The taps were made {kind}; mirrored taps differed by {size}.",), ()

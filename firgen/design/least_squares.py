@@ -1,0 +1,66 @@
+"""The weighted least-squares method, by QR on Gauss-Legendre nodes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+
+from firgen.design.draft import Draft
+from firgen.design.linear_phase import Layout
+from firgen.design.measuring import measure
+from firgen.design.spectrum import Floats
+from firgen.design.target import band_weights, bridge, curve, gaps, wanted
+from firgen.spec import Band
+
+# The weight of the error between the bands. The first only keeps the problem from being singular,
+# so that every machine finds the same taps; the others are tried in turn while there is a peak.
+_GAP_WEIGHTS = (1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1, 1.0)
+
+
+def least_squares(layout: Layout, bands: Sequence[Band]) -> Draft:
+    """The taps with the least integral of weighted squared error.
+
+    A bare `weight` multiplies the squared error, as in SciPy's and MATLAB's `firls`; a band with
+    a limit counts its error in units of that limit.
+    """
+    weights = np.array(band_weights(bands))
+    weights = weights if any(band.deviation for band in bands) else np.sqrt(weights)
+    inside = []
+    for band, weight in zip(bands, weights / weights.min(), strict=True):
+        nodes, sizes = _quadrature(band.start, band.stop, layout.count)
+        inside.append(
+            _rows(layout, nodes, wanted(band, nodes), weight * sizes / curve(band, nodes))
+        )
+    fitted = _triangle(inside)
+    between = []
+    for start, stop in gaps(bands):
+        nodes, sizes = _quadrature(start, stop, layout.count)
+        between.append(_rows(layout, nodes, bridge(bands, nodes), sizes))
+
+    for gap_weight in _GAP_WEIGHTS:
+        system = _triangle([fitted, *(gap_weight * rows for rows in between)])[: layout.size]
+        taps = layout.taps(solve_triangular(system[:, :-1], system[:, -1]))
+        if not measure(taps, bands).overshoot:
+            break
+    note = "The error between the bands has a small weight, to remove a peak there."
+    return Draft(taps, notes=(note,) * (gap_weight > _GAP_WEIGHTS[0]))
+
+
+def _quadrature(start: float, stop: float, count: int) -> tuple[Floats, Floats]:
+    """Nodes, and the roots of their weights, that integrate a squared response exactly."""
+    panels = int((stop - start) * count / 60) + 1
+    order = 30 + int(1.7 * count * (stop - start) / panels)
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    half = (stop - start) / panels / 2
+    middles = start + half * (2 * np.arange(panels) + 1)
+    return np.add.outer(middles, half * nodes).ravel(), np.sqrt(np.tile(half * weights, panels))
+
+
+def _rows(layout: Layout, nodes: Floats, desired: Floats, weights: Floats) -> Floats:
+    return np.column_stack([layout.basis(nodes), desired]) * weights[:, None]
+
+
+def _triangle(blocks: list[Floats]) -> Floats:
+    """The same least-squares problem in no more rows than columns."""
+    rows = np.vstack(blocks)
+    return qr(rows, mode="r", overwrite_a=True, check_finite=False)[0][: rows.shape[1]]

@@ -1,0 +1,155 @@
+"""The four linear-phase types: their bases, their forced zeros, and which of them suit a spec."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from firgen.design.spectrum import Floats, Grid
+from firgen.design.target import wanted
+from firgen.errors import InputError
+from firgen.spec import FilterSpec, Shape, format_frequency
+from firgen.spec.keys import TYPE_NAMES
+
+FORCED_ZEROS: dict[int, tuple[float, ...]] = {1: (), 2: (0.5,), 3: (0.0, 0.5), 4: (0.0,)}
+
+_FORMS = {
+    1: "odd length, symmetric",
+    2: "even length, symmetric",
+    3: "odd length, antisymmetric",
+    4: "even length, antisymmetric",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`count` taps, symmetric (`sign` 1) or antisymmetric (-1).
+
+    Their amplitude is a sum of `size` cosines, or sines, with free weights called the terms.
+    """
+
+    count: int
+    sign: int = 1
+
+    @property
+    def type(self) -> int:
+        """The linear-phase type, 1 to 4."""
+        return 2 - self.count % 2 + 2 * (self.sign < 0)
+
+    @property
+    def size(self) -> int:
+        """The number of free taps."""
+        return self.count // 2 + (self.type == 1)
+
+    @property
+    def offsets(self) -> Floats:
+        """The distance of each free tap from the centre."""
+        return np.arange(self.size) + {1: 0.0, 3: 1.0}.get(self.type, 0.5)
+
+    def basis(self, frequencies: ArrayLike, terms: int | None = None) -> Floats:
+        """The amplitude of each term (a column) at each frequency (a row)."""
+        angles = np.outer(np.asarray(frequencies), 2 * np.pi * self.offsets[:terms])
+        return (np.cos if self.sign > 0 else np.sin)(angles, out=angles)
+
+    def amplitude(self, terms: Floats, grid: Grid) -> Floats:
+        """`basis(grid.frequencies) @ terms`, by FFT."""
+        total = grid.transform(terms)
+        if self.type != 1:
+            total *= np.exp(-2j * np.pi * self.offsets[0] * grid.frequencies)
+        return total.real if self.sign > 0 else -total.imag
+
+    def taps(self, terms: Floats) -> Floats:
+        """The taps with this amplitude A: their response is A, or jA, with a delay."""
+        half = terms / 2
+        if self.type == 1:
+            return np.concatenate([half[:0:-1], terms[:1], half[1:]])
+        return np.concatenate([half[::-1], [0.0] * (self.count % 2), self.sign * half])
+
+    def terms(self, taps: Floats) -> Floats:
+        """The inverse of `taps`."""
+        terms = 2 * taps[: self.size][::-1]
+        terms[0] /= 2 if self.type == 1 else 1
+        return terms
+
+
+def symmetry_for(filter: FilterSpec) -> int:
+    """1 or -1, from the type and the shape."""
+    odd_shape = filter.shape in (Shape.HILBERT, Shape.DIFFERENTIATOR)
+    if filter.type is None:
+        return -1 if odd_shape else 1
+    name = TYPE_NAMES[filter.type]
+    if odd_shape and filter.type < 3:
+        raise InputError(
+            f'filter.type is {name}, which is symmetric, but shape = "{filter.shape}" turns the '
+            "phase by 90 degrees and needs antisymmetric taps. Give type III or IV."
+        )
+    if filter.shape == Shape.HALFBAND and filter.type != 1:
+        raise InputError(f"filter.type is {name}, but a half-band filter is type I. Leave it out.")
+    return 1 if filter.type < 3 else -1
+
+
+def objection(filter: FilterSpec, type: int) -> str | None:
+    """Why a type cannot give the response that is asked for, if it cannot."""
+    for zero in FORCED_ZEROS[type]:
+        if asker := _asks_for_gain(filter, zero):
+            nyquist = f"Nyquist ({format_frequency(0.5, filter.sample_rate)})"
+            return (
+                f"a type {TYPE_NAMES[type]} filter ({_FORMS[type]}) is zero at "
+                f"{nyquist if zero else 'DC'}, where {asker}"
+            )
+    return None
+
+
+def _asks_for_gain(filter: FilterSpec, frequency: float) -> str | None:
+    for band in filter.bands:
+        if band.start <= frequency <= band.stop and (gain := float(wanted(band, frequency))):
+            return f"the bands ask for a gain of {gain:.4g}"
+    if filter.cutoff and filter.shape not in (Shape.HILBERT, Shape.DIFFERENTIATOR):
+        passes_dc = filter.shape in (None, Shape.LOWPASS, Shape.BANDSTOP)
+        if passes_dc != bool(frequency and len(filter.cutoff) % 2):
+            return f"a {filter.shape or Shape.LOWPASS} filter must pass"
+    if filter.samples and not frequency and filter.samples[0]:
+        return f"samples[0] is {filter.samples[0]:g}"
+    return None
+
+
+def types_for(filter: FilterSpec, count: int | None) -> list[int]:
+    """The types that suit a spec, at a given length if there is one. Refuses if none does."""
+    sign = symmetry_for(filter)
+    family = [1, 2] if sign > 0 else [3, 4]
+    family = [1] if filter.shape == Shape.HALFBAND else family
+    types = [filter.type] if filter.type else family
+    possible = [type for type in family if not objection(filter, type)]
+    if count is None:
+        if not set(types) & set(possible):
+            raise InputError(
+                f"{_place(filter)}: {objection(filter, types[-1])}. {_way_out(possible)}"
+            )
+        types = [type for type in types if type in possible]
+        # A whole number of samples of delay lets the other half of an I/Q pair be a delay line.
+        return types[:1] if filter.shape == Shape.HILBERT else types
+
+    type = Layout(count, sign).type
+    neighbours = f"Give {count - 1} or {count + 1} taps" if count > 2 else f"Give {count + 1} taps"
+    if type not in types:
+        kind = f"type {TYPE_NAMES[types[0]]}" if filter.type else "a half-band filter"
+        length = "an odd" if types[0] % 2 else "an even"
+        raise InputError(f"filter.taps is {count}, but {kind} has {length} length. {neighbours}.")
+    if type not in possible:
+        way_out = f"{neighbours}." if possible and not filter.type else _way_out(possible)
+        raise InputError(f"filter.taps is {count}: {objection(filter, type)}. {way_out}")
+    if not Layout(count, sign).size:
+        raise InputError("filter.taps is 1, and one antisymmetric tap is zero. Give 2 or more.")
+    return [type]
+
+
+def _place(filter: FilterSpec) -> str:
+    if filter.type:
+        return f"filter.type is {TYPE_NAMES[filter.type]}"
+    return f'filter.shape is "{filter.shape}"'
+
+
+def _way_out(possible: list[int]) -> str:
+    if possible:
+        return f"Use type {TYPE_NAMES[possible[0]]} ({_FORMS[possible[0]]})."
+    return "Start the passband above 0, or ask for a symmetric filter."

@@ -1,0 +1,71 @@
+"""Raised-cosine and root-raised-cosine pulses."""
+
+import numpy as np
+
+from firgen.design.draft import Draft
+from firgen.design.spectrum import Floats
+from firgen.design.windows import window_values
+from firgen.errors import InputError
+from firgen.spec import FilterSpec, Shape
+from firgen.spec.limits import MAX_TAPS
+
+
+def pulse(filter: FilterSpec) -> Draft:
+    """The pulse, centred, with a gain of 1 at DC (nearly, if `scale` is off)."""
+    rolloff, rate = filter.rolloff, _samples_per_symbol(filter)
+    if rolloff is None:
+        raise InputError("filter.rolloff is missing. Give a number from 0 to 1, such as 0.35.")
+    if rate < 1 + rolloff:
+        raise InputError(
+            f"filter.samples_per_symbol is {rate:g}, too few for a rolloff of {rolloff:g}: the "
+            f"pulse would alias. Give at least {1 + rolloff:g}."
+        )
+    count = _length(filter, rate)
+    symbols = np.abs(np.arange(count) - (count - 1) / 2) / rate
+    if filter.shape == Shape.RAISED_COSINE:
+        at_symbols = (symbols > 0.5) & (np.abs(symbols - np.round(symbols)) < 1e-12)
+        taps = np.where(at_symbols, 0.0, _raised_cosine(symbols, rolloff))
+    else:
+        at_symbols = np.zeros(count, dtype=bool)
+        taps = _root_raised_cosine(symbols, rolloff)
+    if filter.window:
+        taps = taps * window_values(filter.window, count)
+    taps /= taps.sum() if filter.scale and taps.sum() else rate
+    return Draft(taps, pinned=tuple(np.flatnonzero(at_symbols).tolist()))
+
+
+def _samples_per_symbol(filter: FilterSpec) -> float:
+    if filter.samples_per_symbol:
+        return filter.samples_per_symbol
+    if filter.interpolation == filter.decimation == 1:
+        raise InputError(
+            "filter.samples_per_symbol is missing. Give it, or give the interpolation of a pulse "
+            "shaper or the decimation of a matched filter."
+        )
+    return filter.interpolation if filter.interpolation > 1 else filter.decimation
+
+
+def _length(filter: FilterSpec, rate: float) -> int:
+    if filter.span is None:
+        if filter.taps is None:
+            raise InputError("filter.span is missing. Give the length in symbols, or give taps.")
+        return filter.taps
+    count = round(filter.span * rate) + 1
+    if count > MAX_TAPS or filter.taps not in (None, count):
+        but = f"filter.taps is {filter.taps}" if filter.taps else f"the limit is {MAX_TAPS}"
+        raise InputError(
+            f"filter.span is {filter.span}, which makes {count} taps, but {but}. "
+            + ("Keep one of them." if filter.taps else "Shorten it.")
+        )
+    return count
+
+
+# Both are written as sums of sincs, which have no 0 / 0 at t = 1 / (2 rolloff) or 1 / (4 rolloff).
+def _raised_cosine(t: Floats, rolloff: float) -> Floats:
+    return np.sinc(t) * np.pi / 4 * (np.sinc(rolloff * t + 0.5) + np.sinc(rolloff * t - 0.5))
+
+
+def _root_raised_cosine(t: Floats, rolloff: float) -> Floats:
+    flat = (1 - rolloff) * np.sinc((1 - rolloff) * t)
+    edges = [np.sinc(rolloff * t + s) * np.cos(np.pi * (t + s)) for s in (0.25, -0.25)]
+    return flat + rolloff * (edges[0] + edges[1])

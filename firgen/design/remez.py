@@ -1,0 +1,188 @@
+"""The Remez exchange, in a bounded number of steps, with optional bounds between the bands.
+
+Each step solves for the taps directly, by LU, and finds the new extremes by FFT. That costs more
+than barycentric interpolation, but the error in the bands stays at round-off however badly the
+gaps between them are conditioned.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firgen.design.linear_phase import Layout
+from firgen.design.spectrum import Floats, Grid, find_peaks
+from firgen.design.target import band_weights, curve, span, top_gain, wanted
+from firgen.spec import Band
+
+_STEPS = 60
+_STALLED_STEPS = 4
+_FLAT = 1e-5  # the spread of the extremes at which the error counts as equiripple
+_NOISE = 3e-14  # of the sum of the terms' sizes
+_HUGE = 1e7  # terms this many times the gain mean that the response has run away in a gap
+
+
+class Guard(NamedTuple):
+    """A range between bands in which the magnitude is to stay under `limit`."""
+
+    start: float
+    stop: float
+    limit: float
+
+
+class Fit(NamedTuple):
+    """The best terms found, their largest weighted `error`, and a `bound` under the optimum."""
+
+    terms: Floats
+    error: float
+    bound: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class _Points:
+    """Frequencies at which the amplitude may leave `desired` by delta x `slack` + `limit`."""
+
+    rows: Floats
+
+    frequencies = property(lambda self: self.rows[0])
+    desired = property(lambda self: self.rows[1])
+    slack = property(lambda self: self.rows[2])
+    limit = property(lambda self: self.rows[3])
+
+
+_Piece = tuple[Band, float] | Guard
+
+
+def _points(piece: _Piece, frequencies: Floats) -> Floats:
+    zeros = np.zeros_like(frequencies)
+    if isinstance(piece, Guard):
+        return np.array([frequencies, zeros, zeros, zeros + piece.limit])
+    band, weight = piece
+    return np.array(
+        [frequencies, wanted(band, frequencies), curve(band, frequencies) / weight, zeros]
+    )
+
+
+def _range(piece: _Piece) -> tuple[float, float]:
+    return (piece.start, piece.stop) if isinstance(piece, Guard) else span(piece[0])
+
+
+def remez(
+    layout: Layout, bands: Sequence[Band], guards: Sequence[Guard] = (), level: float = 1.0
+) -> Fit:
+    """The terms with the least largest weighted error. Guards need its rough size, as `level`."""
+    pieces: list[_Piece] = [*zip(bands, band_weights(bands), strict=True), *guards]
+    pieces.sort(key=_range)
+    grid = Grid([_range(piece) for piece in pieces], layout.count, density=16)
+    sections = list(zip(pieces, grid.slices, strict=True))
+    dense = _Points(np.hstack([_points(p, grid.frequencies[part]) for p, part in sections]))
+    reference = _first_reference(layout, dense, level)
+    signs = (-1.0) ** np.arange(layout.size + 1)
+    best = Fit(np.zeros(layout.size), np.inf, 0.0, False)
+    bound, stalled, spread = 0.0, 0, np.inf
+    for _ in range(_STEPS):
+        if reference is None or (solved := _solve(layout, reference, signs)) is None:
+            break
+        free, held = solved
+        side = 1.0 if free[-1] >= 0 else -1.0
+        # With the guards at their limits the error would be `exact`. Early on that can be negative,
+        # so they count as bands whose weight puts them at their limits when the error is `level`.
+        exact = abs(free[-1]) + held[-1]
+        if spread < 2 or exact > level:
+            level = max(exact, level / 4, 1e-300)
+        delta = abs(free[-1]) / (1 + abs(held[-1]) / level)
+        terms = (free + side * delta / level * held)[:-1]
+        errors = (layout.amplitude(terms, grid) - dense.desired) / (
+            dense.slack + dense.limit / level
+        )
+        extremes, heights = _extremes(sections, grid, errors)
+        error = max(float(np.abs(heights).max()), delta)
+
+        stalled = 0 if exact > bound * (1 + 1e-9) or exact <= 0 < len(guards) else stalled + 1
+        bound = max(bound, exact)
+        size = np.abs(terms).sum()
+        noise = _NOISE * size * max(band_weights(bands))
+        guarded = np.abs(heights[extremes[3] > 0]).max(initial=0) <= level * 1.02
+        converged = guarded and error <= bound * (1 + _FLAT) + min(noise, 0.01 * bound)
+        if guarded and (error < best.error or converged):
+            best = Fit(terms, error, bound, converged)
+        if (
+            converged
+            or stalled >= _STALLED_STEPS
+            or (size > _HUGE * top_gain(bands) and not guards)
+        ):
+            break
+        spread = error / delta if delta else np.inf
+        higher = np.abs(heights) > delta
+        reference = _exchange(
+            np.hstack([reference.rows, extremes[:, higher]]),
+            np.concatenate([side * signs * delta, heights[higher]]),
+            layout.size + 1,
+        )
+    return best._replace(bound=bound)
+
+
+def _first_reference(layout: Layout, dense: _Points, level: float) -> _Points | None:
+    """Weighted Leja points: each as far from those before it as can be.
+
+    They spread over the bands much as the final extremes do, which an even spacing does not.
+    """
+    step = max(1, len(dense.frequencies) // (12 * layout.size + 2000))
+    rows = np.hstack([dense.rows[:, :-1:step], dense.rows[:, -1:]])
+    points = _Points(rows)
+    factor = np.abs(layout.basis(points.frequencies, terms=1)[:, 0])
+    score = np.where(factor > 1e-12, factor, 0) / (points.slack + points.limit / level)
+    x = np.cos(2 * np.pi * points.frequencies)
+    chosen = []
+    for _ in range(layout.size + 1):
+        chosen.append(index := int(score.argmax()))
+        if not score[index] > 0:
+            return None
+        score *= np.abs(x - x[index]) / score[index]
+    return _Points(rows[:, sorted(chosen)])
+
+
+def _solve(layout: Layout, reference: _Points, signs: Floats) -> Floats | None:
+    """Terms and delta (last) that level the error, as a part from the bands and from the guards."""
+    unit = reference.slack.max() or 1.0
+    matrix = np.column_stack([layout.basis(reference.frequencies), -signs * reference.slack / unit])
+    try:
+        solution = np.linalg.solve(
+            matrix, np.column_stack([reference.desired, signs * reference.limit])
+        )
+    except np.linalg.LinAlgError:
+        return None
+    solution[-1] /= unit
+    return solution.T if np.isfinite(solution).all() else None
+
+
+def _extremes(
+    sections: list[tuple[_Piece, slice]], grid: Grid, errors: Floats
+) -> tuple[Floats, Floats]:
+    """The points at which the error peaks, and its signed height there."""
+    rows, heights = [], []
+    for piece, part in sections:
+        for sign in (1, -1):
+            places, peaks = find_peaks(grid.frequencies[part], sign * errors[part])
+            rows.append(_points(piece, places[peaks >= 0]))
+            heights.append(sign * peaks[peaks >= 0])
+    return np.hstack(rows), np.concatenate(heights)
+
+
+def _exchange(rows: Floats, heights: Floats, size: int) -> _Points | None:
+    """The `size` highest points whose errors alternate in sign."""
+    order = np.argsort(rows[0], kind="stable")
+    runs = np.cumsum(np.diff(np.signbit(heights[order]), prepend=False))
+    by_height = np.lexsort((-np.abs(heights[order]), runs))
+    kept: NDArray[np.intp] = order[by_height[np.diff(runs, prepend=-1) > 0]]
+    while len(kept) > size:
+        sizes = np.abs(heights[kept])
+        low = int(sizes.argmin())
+        if len(kept) == size + 1 or low in (0, len(kept) - 1):
+            kept = kept[1:] if sizes[0] < sizes[-1] else kept[:-1]
+        else:  # two neighbours go together, or the signs would no longer alternate
+            kept = np.delete(kept, [low, low - 1 if sizes[low - 1] < sizes[low + 1] else low + 1])
+    return _Points(rows[:, kept]) if len(kept) == size else None

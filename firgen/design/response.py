@@ -1,0 +1,169 @@
+"""A measured response: what each band asked for, and what it got."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple, Self
+
+from firgen.design.target import band_weights, top_gain
+from firgen.errors import InputError
+from firgen.spec import Band, Cic
+from firgen.spec.units import decibels, deviation_to_ripple
+
+_ROUND_OFF = 1e-9
+
+
+class Peak(NamedTuple):
+    """A peak between bands: its frequency, and its height above the largest gain asked for."""
+
+    frequency: float
+    db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandResponse:
+    """One band as achieved: the largest `deviation` from its gain, and the `frequency` of that.
+
+    `reference` is the largest gain of all bands, from which attenuation is counted.
+    """
+
+    band: Band
+    deviation: float
+    frequency: float
+    reference: float = 1.0
+
+    @property
+    def excess(self) -> float:
+        """The deviation achieved over that allowed; 0 in a band without a limit."""
+        return self.deviation / self.band.deviation if self.band.deviation else 0.0
+
+    @property
+    def met(self) -> bool:
+        """Whether the band is within its limit."""
+        return self.excess <= 1 + _ROUND_OFF
+
+    @property
+    def ripple_db(self) -> float | None:
+        """The least `ripple_db` that this passband meets; None if no figure would do."""
+        return self._ripple(self.deviation)
+
+    @property
+    def attenuation_db(self) -> float | None:
+        """The most `attenuation_db` that this stopband meets; None in a passband."""
+        return self._attenuation(self.deviation)
+
+    @property
+    def asked_ripple_db(self) -> float | None:
+        """The limit of a passband, in dB peak to peak."""
+        return self._ripple(self.band.deviation) if self.band.deviation else None
+
+    @property
+    def asked_attenuation_db(self) -> float | None:
+        """The limit of a stopband, in dB."""
+        return self._attenuation(self.band.deviation) if self.band.deviation else None
+
+    def _ripple(self, deviation: float) -> float | None:
+        least = min(self.band.gains)
+        return deviation_to_ripple(deviation, least) if deviation < least else None
+
+    def _attenuation(self, deviation: float) -> float | None:
+        return -decibels(deviation / self.reference) if self.band.is_stopband else None
+
+    def to_json(self) -> dict[str, Any]:
+        """The band with the keys of a spec, in cycles per sample, and what it `achieved`."""
+        band = self.band
+        return {
+            "from": band.start,
+            "to": band.stop,
+            "gain": band.gain if band.end_gain is None else list(band.gains),
+            **({"derivative": True} if band.derivative else {}),
+            **({"compensate_cic": asdict(band.cic)} if band.cic else {}),
+            "weight": band.weight,
+            "asked": {
+                "deviation": band.deviation,
+                "ripple_db": self.asked_ripple_db,
+                "attenuation_db": self.asked_attenuation_db,
+            },
+            "achieved": {
+                "deviation": self.deviation,
+                "ripple_db": self.ripple_db,
+                "attenuation_db": self.attenuation_db,
+                "frequency": self.frequency,
+            },
+            "met": self.met,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Response:
+    """A filter's magnitude, divided by `gain`, against its bands.
+
+    With no bands, `gain` is the peak of the response. `overshoot` is a peak between the bands,
+    if there is one; it is to be reported, and does not count against `meets_spec`.
+    """
+
+    gain: float
+    bands: tuple[BandResponse, ...] = ()
+    overshoot: Peak | None = None
+
+    @property
+    def meets_spec(self) -> bool:
+        """Whether every band is within its limit."""
+        return all(band.met for band in self.bands)
+
+    @property
+    def excess(self) -> float:
+        """The largest ratio of a deviation to its limit: at most 1 where the spec is met."""
+        return max((band.excess for band in self.bands), default=0.0)
+
+    @property
+    def error(self) -> float:
+        """The largest weighted deviation, which an equiripple design minimizes."""
+        weights = band_weights([result.band for result in self.bands])
+        return max((w * b.deviation for w, b in zip(weights, self.bands, strict=True)), default=0.0)
+
+    def to_json(self) -> dict[str, Any]:
+        """The `response` of a manifest."""
+        return {
+            "meets_spec": self.meets_spec,
+            "gain": self.gain,
+            "bands": [band.to_json() for band in self.bands],
+            "overshoot": self.overshoot._asdict() if self.overshoot else None,
+        }
+
+    @classmethod
+    def from_json(cls, data: Any, where: str = "manifest") -> Self:
+        """The inverse of `to_json`; `where` names the file in a message."""
+        try:
+            bands = [_band_from_json(row) for row in data["bands"]]
+            results = tuple(
+                BandResponse(
+                    band=band,
+                    deviation=float(row["achieved"]["deviation"]),
+                    frequency=float(row["achieved"]["frequency"]),
+                    reference=top_gain(bands),
+                )
+                for band, row in zip(bands, data["bands"], strict=True)
+            )
+            peak = data.get("overshoot")
+            overshoot = Peak(float(peak["frequency"]), float(peak["db"])) if peak else None
+            return cls(gain=float(data.get("gain", 1.0)), bands=results, overshoot=overshoot)
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+            fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+            raise InputError(f"{where}: response is damaged: {fault}. Build it again.") from error
+
+
+def _band_from_json(row: dict[str, Any]) -> Band:
+    gain, end_gain = row["gain"] if isinstance(row["gain"], list) else (row["gain"], None)
+    deviation, cic = row["asked"]["deviation"], row.get("compensate_cic")
+    band = Band(
+        start=float(row["from"]),
+        stop=float(row["to"]),
+        gain=float(gain),
+        end_gain=None if end_gain is None else float(end_gain),
+        deviation=None if deviation is None else float(deviation),
+        weight=float(row["weight"]),
+        derivative=bool(row.get("derivative")),
+        cic=Cic(**{key: int(value) for key, value in cic.items()}) if cic else None,
+    )
+    if not 0 <= band.start < band.stop <= 0.5:
+        raise ValueError(f"a band runs from {band.start} to {band.stop}")
+    return band

@@ -1,0 +1,90 @@
+"""`Design`: real taps, with the evidence of what they achieve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from firgen.design.length import lengths_of
+from firgen.design.linear_phase import types_for
+from firgen.design.response import Response
+from firgen.design.symmetry import Mirror, nearest_mirror
+from firgen.spec import FormatSpec, Spec
+from firgen.spec.rules import method_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """A filter before quantization.
+
+    `taps` are real values; `words` are the integers behind them, if they were given so, and
+    `coefficient_hint` the format that their file stated. `response` holds the taps, divided by
+    `gain`, against the bands: `gain` is 1, or L for a designed interpolator.
+
+    Quantizing must keep the taps at the indices `pinned` (structural zeros, and the centre of a
+    half-band filter), and the integer `proportions` of a moving average.
+
+    `notes` say what firgen chose, `warnings` what may be wrong, and `advice` what would help
+    where the bands are missed.
+    """
+
+    spec: Spec
+    method: str
+    taps: tuple[float, ...]
+    gain: float
+    response: Response
+    words: tuple[int, ...] | None = None
+    coefficient_hint: FormatSpec = FormatSpec()  # noqa: RUF009 (it is frozen)
+    pinned: tuple[int, ...] = ()
+    proportions: tuple[int, ...] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+
+    @cached_property
+    def _mirror(self) -> Mirror:
+        return nearest_mirror(np.array(self.taps))
+
+    @property
+    def type(self) -> int | None:
+        """The linear-phase type, 1 to 4, or None. Zeros at either end are allowed."""
+        return None if self._mirror.misfit else self._mirror.type
+
+    @property
+    def symmetry(self) -> int:
+        """1 if `taps` read the same backwards, -1 if they read negated, else 0."""
+        backwards = self.taps[::-1]
+        return 1 if self.taps == backwards else -(self.taps == tuple(-tap for tap in backwards))
+
+    @property
+    def resizable(self) -> bool:
+        """Whether the length is firgen's to choose, so that quantizing may change it."""
+        return self.spec.filter.taps is None and method_of(self.spec.filter) is not None
+
+    def lengths(self, low: int, high: int) -> list[int]:
+        """The lengths from `low` to `high` that are worth giving to `design_with_taps`."""
+        filter = self.spec.filter
+        if method_of(filter) is None or filter.samples:
+            return [len(self.taps)] if low <= len(self.taps) <= high else []
+        families = [lengths_of(filter, type) for type in types_for(filter, None)]
+        return sorted(n for family in families for n in family if low <= n <= high)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `firgen design --json` prints."""
+        filter = self.spec.filter
+        return {
+            "name": self.spec.name,
+            "method": self.method,
+            "taps": len(self.taps),
+            "type": self.type,
+            "float_coefficients": list(self.taps),
+            "sample_rate": filter.sample_rate,
+            "gain": self.response.gain,
+            "interpolation": filter.interpolation,
+            "decimation": filter.decimation,
+            "response": self.response.to_json(),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "advice": list(self.advice),
+        }

@@ -1,0 +1,125 @@
+"""What a list of bands asks for, as functions of frequency."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from firgen.design.spectrum import Floats
+from firgen.spec import Band, Cic
+
+# Between bands, a gain this far above all that the bands allow (0.5 dB) is a peak.
+PEAK_MARGIN = 1.06
+
+
+def cic_droop(cic: Cic, frequencies: Floats) -> Floats:
+    """A CIC's magnitude, 1 at DC, against frequency at its low rate."""
+    return np.abs(np.sinc(frequencies * cic.delay) / np.sinc(frequencies / cic.ratio)) ** cic.stages
+
+
+def curve(band: Band, frequencies: ArrayLike) -> Floats:
+    """The factor on a band's gain and deviation: 1 but in a differentiator or a compensator."""
+    frequencies = np.asarray(frequencies, dtype=float)
+    if band.derivative:
+        return 2 * np.pi * frequencies
+    if band.cic:
+        return 1 / np.maximum(cic_droop(band.cic, frequencies), 1e-30)
+    return np.ones_like(frequencies)
+
+
+def line(band: Band, frequencies: ArrayLike) -> Floats:
+    """A band's gain before its curve, held level outside its edges."""
+    return np.interp(np.asarray(frequencies, dtype=float), (band.start, band.stop), band.gains)
+
+
+def wanted(band: Band, frequencies: ArrayLike) -> Floats:
+    """The magnitude that a band asks for."""
+    return line(band, frequencies) * curve(band, frequencies)
+
+
+def span(band: Band) -> tuple[float, float]:
+    """The edges of a band, less the point where a differentiator's relative error is 0 / 0."""
+    return max(band.start, 1e-3 * band.stop * band.derivative), band.stop
+
+
+def top_gain(bands: Sequence[Band]) -> float:
+    """The largest gain of any band, which stopbands are measured from."""
+    return max((max(band.gains) for band in bands), default=0.0) or 1.0
+
+
+def band_weights(bands: Sequence[Band]) -> list[float]:
+    """The weight of each band. Beside limits, a bare weight of 1 counts as the loosest of them."""
+    unit = min((band.weight for band in bands if band.deviation), default=1.0)
+    return [band.weight if band.deviation else band.weight * unit for band in bands]
+
+
+def gaps(bands: Sequence[Band]) -> list[tuple[float, float]]:
+    """The ranges that no band covers."""
+    edges = [0.0, *(edge for band in bands for edge in (band.start, band.stop)), 0.5]
+    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > 1e-9]
+
+
+def bridge(bands: Sequence[Band], frequencies: Floats) -> Floats:
+    """The wanted magnitude everywhere: a gap is crossed by half a cosine, or level at the ends."""
+    result = np.full(len(frequencies), float(wanted(bands[0], bands[0].start)))
+    for band, following in zip(bands, [*bands[1:], None], strict=True):
+        onward = frequencies >= band.start
+        result[onward] = wanted(band, np.minimum(frequencies[onward], band.stop))
+        if following and following.start > band.stop:
+            gap = (frequencies > band.stop) & (frequencies < following.start)
+            way = (frequencies[gap] - band.stop) / (following.start - band.stop)
+            step = wanted(following, following.start) - wanted(band, band.stop)
+            result[gap] += step * np.sin(np.pi / 2 * way) ** 2
+    return result
+
+
+def ceiling(bands: Sequence[Band]) -> float:
+    """The highest gain that belongs anywhere, between the bands too."""
+    levels = []
+    for band, following in zip(bands, [*bands[1:], None], strict=True):
+        edges = np.array([band.start, band.stop])
+        level = float(((np.array(band.gains) + (band.deviation or 0)) * curve(band, edges)).max())
+        # A rising response cannot turn at the very edge, so it may run on some way.
+        reach = (band.stop + following.start) / 2 if following else 0.5
+        first, last = band.gains
+        slope = max(last - first, 0) / (band.stop - band.start)
+        onward = (last + slope * (reach - band.stop)) * float(curve(band, reach))
+        levels.append(max(level, min(onward, 4 * level) if band.cic else onward))
+    return max(levels)
+
+
+def transitions(
+    bands: Sequence[Band], forced_zeros: Sequence[float] = ()
+) -> list[tuple[Band, Band]]:
+    """The neighbours between which the gain must change. A forced zero mirrors a band."""
+    pairs = [
+        (lower, upper)
+        for lower, upper in pairwise(bands)
+        if abs(wanted(lower, lower.stop) - wanted(upper, upper.start)) > 1e-9 * top_gain(bands)
+    ]
+    first, last = bands[0], bands[-1]
+    if 0 in forced_zeros and first.gain and not first.derivative:
+        pairs.append((replace(first, start=-first.stop, stop=-first.start), first))
+    if 0.5 in forced_zeros and last.gains[1]:
+        pairs.append((last, replace(last, start=1 - last.stop, stop=1 - last.start)))
+    return pairs
+
+
+def band_grid(
+    bands: Sequence[Band], count: int, density: int = 16
+) -> tuple[Floats, Floats, Floats]:
+    """Frequencies, desired magnitudes and weights for fitting `count` taps to the bands.
+
+    There are about `density` points to each ripple, and more near the edges.
+    """
+    parts = []
+    for band, weight in zip(bands, band_weights(bands), strict=True):
+        start, stop = span(band)
+        even = np.linspace(0, 1, max(int(density * count * (stop - start)), density) + 2)
+        near = even[1] * np.array([1 / 16, 1 / 4, 9 / 16])
+        frequencies = start + (stop - start) * np.sort(np.concatenate([even, near, 1 - near]))
+        parts.append((frequencies, wanted(band, frequencies), weight / curve(band, frequencies)))
+    frequencies, desired, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return frequencies, desired, weights

@@ -1,0 +1,119 @@
+"""The window method: the Fourier series of an ideal response, cut short and tapered."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import spherical_jn
+
+from firgen.design.draft import Draft
+from firgen.design.linear_phase import Layout
+from firgen.design.measuring import measure
+from firgen.design.spectrum import Floats
+from firgen.design.target import ceiling, top_gain, wanted
+from firgen.design.windows import window_name, window_values
+from firgen.spec import Band, FilterSpec, Shape, Window
+
+_CANDIDATES = ("boxcar", "hann", "hamming", "blackman")
+_UNSCALED = (Shape.HALFBAND, Shape.HILBERT, Shape.DIFFERENTIATOR)  # exact by their own formula
+
+
+def window_design(layout: Layout, filter: FilterSpec) -> Draft:
+    """The taps from `cutoff`, or from the bands with an edge in the middle of each transition."""
+    pieces = _ideal_pieces(filter)
+    series = layout.taps(_fourier_terms(layout, pieces))
+    series[np.abs(series) < 1e-14 * np.abs(series).max()] = 0
+    pinned = np.flatnonzero(series == 0).tolist()
+    if filter.shape == Shape.HALFBAND:
+        pinned.append(layout.count // 2)
+
+    def tapered(window: Window) -> Floats:
+        values = window_values(window, layout.count)
+        if filter.shape == Shape.HALFBAND:  # the centre tap must stay exactly one half
+            return series * (values / (values[layout.count // 2] or 1))
+        if filter.scale and filter.shape not in _UNSCALED:
+            return _scaled(layout, series * values, pieces)
+        return series * values
+
+    def error(window: Window) -> float:
+        return measure(tapered(window), filter.bands).error
+
+    def best_kaiser() -> Window:
+        beta, step = 10.0, 10.0
+        for _ in range(4):
+            betas = {round(max(beta + step * k / 3, 0), 2) for k in (-3, -2, -1, 0, 1, 2, 3)}
+            beta, step = min(sorted(betas), key=lambda b: error(_kaiser(b))), step / 4
+        return _kaiser(beta)
+
+    window = filter.window
+    if window is None and filter.bands:
+        window = min([*(Window(name=name) for name in _CANDIDATES), best_kaiser()], key=error)
+    elif window is None:
+        window = Window(name="hamming")
+    elif window_name(window) == "kaiser" and not window.parameters and filter.bands:
+        window = best_kaiser()
+    notes = () if window == filter.window else (f"The window is {window}.",)
+    return Draft(tapered(window), pinned=tuple(sorted(pinned)), notes=notes)
+
+
+def _kaiser(beta: float) -> Window:
+    return Window(name="kaiser", parameters=(float(beta),))
+
+
+_Piece = tuple[Floats, Floats]  # frequencies, and the ideal gains there; straight in between
+
+
+def _ideal_pieces(filter: FilterSpec) -> list[_Piece]:
+    bands = _brick_walls(filter) or filter.bands
+    middles = [(lower.stop + upper.start) / 2 for lower, upper in pairwise(bands)]
+    pieces = []
+    for band, (start, stop) in zip(bands, pairwise([0.0, *middles, 0.5]), strict=True):
+        knots = np.array([start, stop])
+        if band.end_gain is not None or band.cic:
+            knots = np.union1d(np.linspace(start, stop, 129), [band.start, band.stop])
+        gains = wanted(band, knots)
+        pieces.append((knots, np.minimum(gains, ceiling(bands)) if band.cic else gains))
+    return pieces
+
+
+def _brick_walls(filter: FilterSpec) -> list[Band]:
+    """Bands that meet at the cutoffs; none where the spec's own bands give the edges."""
+    cutoff = (0.25,) if filter.shape == Shape.HALFBAND else filter.cutoff
+    if filter.bands and not cutoff:
+        return []
+    passes = filter.shape not in (Shape.HIGHPASS, Shape.BANDPASS)
+    if filter.shape == Shape.HILBERT:
+        passes = len(cutoff) < 2
+    elif filter.shape == Shape.HALFBAND and filter.bands:
+        first = filter.bands[0]
+        passes = first.is_stopband != (first.start < 0.25)
+    bands = []
+    for start, stop in pairwise([0.0, *cutoff, 0.5]):
+        band = Band(start=start, stop=stop, gain=top_gain(filter.bands) * passes)
+        bands.append(replace(band, derivative=passes and filter.shape == Shape.DIFFERENTIATOR))
+        passes = not passes
+    return bands
+
+
+def _fourier_terms(layout: Layout, pieces: list[_Piece]) -> Floats:
+    offsets = layout.offsets[:, None]
+    total = np.zeros(layout.size, dtype=complex)
+    for knots, gains in pieces:
+        widths, middles = np.diff(knots), (knots[1:] + knots[:-1]) / 2
+        level = (gains[1:] + gains[:-1]) / 2 * np.sinc(offsets * widths)
+        tilt = np.diff(gains) / 2 * spherical_jn(1, np.pi * offsets * widths)
+        total += ((level + 1j * tilt) * np.exp(2j * np.pi * offsets * middles)) @ widths
+    return np.where(layout.offsets, 4, 2) * (total.real if layout.sign > 0 else total.imag)
+
+
+def _scaled(layout: Layout, taps: Floats, pieces: list[_Piece]) -> Floats:
+    """Exactly the wanted gain at DC, at Nyquist or in the middle of the first highest passband."""
+    knots, gains = max(pieces, key=lambda piece: piece[1].max())
+    frequency = (knots[0] + knots[-1]) / 2
+    if knots[0] == 0 and gains[0] and layout.sign > 0:
+        frequency = 0.0
+    elif knots[-1] == 0.5 and gains[-1] and layout.type in (1, 4):
+        frequency = 0.5
+    amplitude = float(layout.basis([frequency])[0] @ layout.terms(taps))
+    asked = float(np.interp(frequency, knots, gains))
+    return taps * (asked / amplitude) if abs(amplitude) > 1e-9 * asked else taps

@@ -1,0 +1,221 @@
+"""Every key of the spec file. The parser and the JSON Schema both come from these tables."""
+
+from typing import Any
+
+from firgen.spec import limits
+from firgen.spec.choices import (
+    Architecture,
+    Interface,
+    Method,
+    Overflow,
+    Quantizer,
+    Rounding,
+    Shape,
+    Target,
+)
+from firgen.spec.kinds import FLAG, VALUE, Kind, choice, either, list_of, number, table, text, whole
+from firgen.spec.units import FREQUENCY
+
+TYPE_NAMES = {1: "I", 2: "II", 3: "III", 4: "IV"}
+
+_GAIN = number(0, limits.MAX_GAIN)
+_BAND = table(
+    {
+        "from": (FREQUENCY, "The lower edge."),
+        "to": (FREQUENCY, "The upper edge, at most half the sample rate."),
+        "gain": (
+            either(_GAIN, list_of(_GAIN, 2, "[start, end] for a slope", least=2)),
+            "The linear gain: 0 for a stopband, [start, end] for a slope.",
+        ),
+        "ripple_db": (number(1e-9, 40), "The largest ripple of a passband, peak to peak."),
+        "attenuation_db": (number(0.01, 200), "How far a stopband lies under the largest gain."),
+        "deviation": (number(1e-24, limits.MAX_GAIN), "The largest error, linear."),
+        "weight": (number(1e-12, 1e12), "The weight of the error, in a band with no limit."),
+    },
+    'a band such as { from = 0, to = "8 kHz", gain = 1, ripple_db = 0.1 }',
+    required=("from", "to", "gain"),
+    hints={
+        "start": 'Did you mean "from"?',
+        "stop": 'Did you mean "to"?',
+        "end": 'Did you mean "to"?',
+        "gain_db": 'Give "gain" as a linear factor.',
+    },
+)
+_INDEX = either(whole(0, 1 << 20), text("a name"))
+_FILE = table(
+    {
+        "file": (text("the name of a file"), "The file, relative to the spec."),
+        "set": (_INDEX, "Which filter, in a file with several."),
+        "column": (_INDEX, "Which column, in a table."),
+        "radix": (whole(2, 16), "The radix of the words: 2, 10 or 16."),
+        "width": (whole(1, limits.MAX_BITS), "The width of two's complement words, in bits."),
+    },
+    'a table such as { file = "taps.ftr", set = "tx" }',
+    required=("file",),
+)
+_CIC = table(
+    {
+        "ratio": (whole(2, 1 << 20), "The CIC's decimation or interpolation."),
+        "stages": (whole(1, 16), "The CIC's number of stages."),
+        "delay": (whole(1, 16), "The delay of each comb, at the low rate. Default 1."),
+    },
+    "a table such as { ratio = 16, stages = 4 }",
+    required=("ratio", "stages"),
+)
+_WINDOW_NAME = text('the name of a window, such as "hann"')
+WINDOW = either(
+    _WINDOW_NAME,
+    list_of(
+        either(_WINDOW_NAME, VALUE, list_of(VALUE, 64, "a list of numbers")),
+        5,
+        'a name and parameters, such as ["kaiser", 8.6]',
+    ),
+)
+_RATE = whole(1, limits.MAX_RATE)
+
+_FILTER = {
+    "sample_rate": (FREQUENCY, "The rate at which the taps run. Default 1: cycles per sample."),
+    "bands": (
+        list_of(_BAND, limits.MAX_BANDS, "a list of bands in square brackets", least=0),
+        "The response that is asked for, and that every stage is held against.",
+    ),
+    "method": (
+        choice(
+            Method,
+            {s: f'That is a shape: write shape = "{s}".' for s in Shape}
+            | {
+                "remez": 'Write "equiripple".',
+                "parks_mcclellan": 'Write "equiripple".',
+                "firls": 'Write "least_squares".',
+                "kaiser": 'Write method = "window" and window = "kaiser".',
+            },
+        ),
+        "How the taps are designed. Default: equiripple, or what the other keys call for.",
+    ),
+    "shape": (choice(Shape), "The kind of filter, where bands alone do not say."),
+    "taps": (whole(1, limits.MAX_TAPS), "The length. Default: the fewest that meet the bands."),
+    "type": (
+        either(
+            whole(1, 4),
+            choice(
+                {name: n for n, name in TYPE_NAMES.items()},
+                {s: f'That is a shape: write shape = "{s}".' for s in Shape},
+            ),
+        ),
+        "The linear-phase type, I to IV. Default: chosen from the bands and the length.",
+    ),
+    "coefficients": (
+        either(list_of(VALUE, limits.MAX_TAPS, "a list of numbers"), text("a file's name"), _FILE),
+        "Coefficients to use instead of a design. Integers are words, kept exactly.",
+    ),
+    "symmetrize": (FLAG, "Make nearly symmetric coefficients symmetric, so that they fold."),
+    "interpolation": (_RATE, "L: outputs for each input, before decimation."),
+    "decimation": (_RATE, "M: one output of every M is kept."),
+    "cutoff": (
+        either(FREQUENCY, list_of(FREQUENCY, limits.MAX_BANDS, "a list of them")),
+        "The half-amplitude (-6 dB) edges of a window design.",
+    ),
+    "window": (WINDOW, 'A window of SciPy: "hann", or with parameters ["kaiser", 8.6].'),
+    "scale": (FLAG, "Scale a window design or a pulse to exactly its passband gain. Default true."),
+    "samples": (
+        list_of(number(-limits.MAX_GAIN, limits.MAX_GAIN), limits.MAX_TAPS, "a list of gains"),
+        "The gain at k / taps for k = 0, 1, ...; the rest are zero.",
+    ),
+    "optimize_transition": (FLAG, "Choose the transition samples for the least error."),
+    "points": (whole(1, limits.MAX_TAPS), "The length of each stage of a moving average."),
+    "stages": (whole(1, limits.MAX_STAGES), "Moving averages in cascade. Default 1."),
+    "rolloff": (number(0, 1), "The excess bandwidth of a raised cosine or its root."),
+    "samples_per_symbol": (number(1, limits.MAX_RATE), "Of a pulse. Default: the rate change."),
+    "span": (whole(1, limits.MAX_TAPS), "The length of a pulse, in symbols."),
+    "compensate_cic": (_CIC, "Shape the passbands to undo the droop of this CIC filter."),
+}
+
+
+def _format(most_bits: int, *, signed: bool = False) -> Kind:
+    keys = {
+        "bits": (whole(1, most_bits), "Bits in all, sign included."),
+        "fraction": (
+            whole(-limits.MAX_FRACTION, limits.MAX_FRACTION),
+            "A word stands for word x 2^-fraction.",
+        ),
+    }
+    if signed:
+        keys["signed"] = (FLAG, "False for unsigned words.")
+    hints = {"width": 'Did you mean "bits"?', "signed": "Only input and output may be unsigned."}
+    return table(keys, "a format such as { bits = 16, fraction = 15 }", hints=hints)
+
+
+_FIXED = {
+    "input": (_format(limits.MAX_BITS, signed=True), "The samples. Default 16 bits, fraction 15."),
+    "coefficients": (_format(limits.MAX_BITS), "Default: the fewest bits that meet the bands."),
+    "product": (_format(limits.MAX_SUM_BITS), "Round each folded product. Default: exact."),
+    "accumulator": (_format(limits.MAX_SUM_BITS), "A narrower sum, which wraps. Default: exact."),
+    "output": (
+        either(_format(limits.MAX_SUM_BITS, signed=True), choice(["full"])),
+        'Default: as wide as the input; "full" keeps every bit.',
+    ),
+    "rounding": (choice(Rounding), "How fraction bits are dropped. Default half_even."),
+    "overflow": (choice(Overflow), "What becomes of an output out of range. Default saturate."),
+    "quantizer": (choice(Quantizer), "How taps become words. Default search, given bands."),
+    "gain": (choice(["fixed", "free"]), '"free": any overall scale will do.'),
+}
+
+_HARDWARE = {
+    "architecture": (choice(Architecture), "Default direct, or what the rates call for."),
+    "target": (choice(Target), "The FPGA family. Default generic."),
+    "clocks_per_sample": (whole(1, limits.MAX_CLOCKS_PER_SAMPLE), "Clocks between input words."),
+    "channels": (whole(1, limits.MAX_CHANNELS), "Channels that take turns in the stream."),
+    "lanes": (whole(1, max(limits.LANES)), "Samples a clock: 1, 2, 4, 8 or 16."),
+    "reloadable": (FLAG, "Add a port that loads new coefficients."),
+    "fold": (FLAG, "Share a multiplier between mirrored taps. Default true."),
+    "drain": (FLAG, "Every output arrives without further input. Default true."),
+    "adder_depth": (whole(1, 64), "The most adders in series in a multiplierless product."),
+    "interface": (choice(Interface), "AXI4-Stream, the default, or a clock enable."),
+    "tlast": (FLAG, "Carry tlast with each sample."),
+    "tuser": (whole(0, limits.MAX_TUSER_BITS), "Bits of tuser to carry with each sample."),
+    "overflow_flag": (FLAG, "Add an output that marks samples that overflowed."),
+}
+
+_SECTIONS: dict[str, dict[str, tuple[Kind, str]]] = {
+    "filter": _FILTER,
+    "fixed": _FIXED,
+    "hardware": _HARDWARE,
+}
+_HINTS = (
+    {
+        key: f"It belongs under [{name}]."
+        for name, keys in reversed(_SECTIONS.items())
+        for key in keys
+    }
+    | {"name": "It belongs at the top of the file, before [filter]."}
+    | dict.fromkeys(("fs", "rate"), 'Did you mean "sample_rate", under [filter]?')
+    | dict.fromkeys(("order", "length", "numtaps"), 'Give "taps" under [filter]: the order plus 1.')
+)
+
+
+def _section(name: str) -> Kind:
+    hints = _HINTS
+    if name == "filter":
+        hints = hints | {"gain": 'A gain belongs in a band, and gain = "free" under [fixed].'}
+    return table(_SECTIONS[name], f"a [{name}] table; `firgen init` writes one", hints=hints)
+
+
+SPEC = table(
+    {
+        "name": (text("a name in quotes"), "Of the module and files. Default: the file's stem."),
+        "filter": (_section("filter"), "The response, or the coefficients."),
+        "fixed": (_section("fixed"), "Word lengths and arithmetic."),
+        "hardware": (_section("hardware"), "The core."),
+    },
+    "a table with the keys name, filter, fixed and hardware",
+    required=("filter",),
+    hints=_HINTS,
+)
+
+
+def spec_schema() -> dict[str, Any]:
+    """The JSON Schema of a spec file, for editors."""
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "firgen spec",
+    } | SPEC.schema
