@@ -1,0 +1,49 @@
+"""Measure a built core's area, and its clock rate where there is a router."""
+
+import argparse
+
+from firgen.cli.output import print_json, print_rows
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("folder", metavar="DIR", help="a folder that `firgen build` wrote")
+    parser.add_argument(
+        "--target",
+        type=str.lower,
+        choices=("xc7", "ecp5", "ice40"),
+        help="the FPGA family (default: that of the spec)",
+    )
+    parser.add_argument("--no-dsp", action="store_true", help="build multipliers of LUTs")
+    parser.add_argument("--no-route", action="store_true", help="stop after synthesis")
+    parser.add_argument(
+        "--seeds", type=int, default=1, metavar="N", help="route N times, and take the median"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command. A core that does not fit the device is a failed check."""
+    from firgen.synth.flow import synthesize
+
+    result = synthesize(
+        args.folder, args.target, dsp=not args.no_dsp, route=not args.no_route, seeds=args.seeds
+    )
+    if args.json:
+        print_json(result.to_json())
+        return int(bool(result.problem))
+    rows = [
+        ("target", result.target + (f", {result.device}" if result.device else "")),
+        ("LUTs", str(result.luts)),
+        ("flip-flops", str(result.flip_flops)),
+        ("DSPs", str(result.dsps)),
+        ("block RAMs", str(result.rams)),
+    ]
+    if result.cells is not None:
+        rows.append(("logic cells", f"{result.cells}, as placed"))
+    if result.mhz is not None:
+        seeds = f", the median of {len(result.seed_mhz)} seeds" if args.seeds > 1 else ""
+        rows.append(("clock", f"{result.mhz:.1f} MHz{seeds}"))
+    if result.problem:
+        rows.append(("DOES NOT FIT", result.problem))
+    print_rows([*rows, ("tools", ", ".join(result.tools))])
+    return int(bool(result.problem))

@@ -1,0 +1,1 @@
+"""Area and clock rate from the open tools, Yosys and nextpnr."""

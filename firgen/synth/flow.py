@@ -1,0 +1,139 @@
+"""From Verilog to figures: Yosys, then nextpnr where the family has one."""
+
+import json
+import logging
+import re
+import statistics
+import tempfile
+from collections import Counter
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from firgen.emit.manifest import Manifest
+from firgen.errors import InputError, ToolError
+from firgen.files import write_file
+from firgen.fixed.stored import read_manifest
+from firgen.spec import Target
+from firgen.synth.families import FAMILIES, Family
+from firgen.synth.result import Synthesis, store_synthesis
+from firgen.synth.tools import Tool, find_tool
+
+log = logging.getLogger(__name__)
+
+MAX_SEEDS = 25
+
+
+def synthesize(
+    folder: str | PathLike[str],
+    target: str | None = None,
+    *,
+    dsp: bool = True,
+    route: bool = True,
+    seeds: int = 1,
+) -> Synthesis:
+    """Synthesize the Verilog in a build folder, and keep the figures in its `results/`.
+
+    `target` is "xc7", "ecp5" or "ice40"; by default, that of the spec. With `dsp` false,
+    multipliers are built of LUTs. ECP5 and iCE40 are then routed once for each of `seeds`.
+    """
+    where, _ = read_manifest(folder)
+    manifest = Manifest.load(where)
+    chosen = str(target or manifest.options.target).lower()
+    if chosen not in FAMILIES:
+        raise InputError(f'the target is "{chosen}". Give --target xc7, ecp5 or ice40.')
+    if not 1 <= seeds <= MAX_SEEDS:
+        raise InputError(f"seeds is {seeds}. Give 1 to {MAX_SEEDS}.")
+    path = where.with_name(f"{manifest.name}.v")
+    if not path.is_file():
+        raise InputError(f"{path}: the Verilog is missing. Run `firgen build` again.")
+    verilog = path.read_bytes()
+    if any(stage.name == "dsp" for stage in manifest.info.datapath) and not (
+        chosen == Target.XC7 and dsp
+    ):
+        raise InputError(
+            f'{path} was built with target = "xc7", and is made of its DSP48E1 primitives. '
+            "Synthesize it for xc7 with DSP blocks, or build it again for another target."
+        )
+    result = measure_verilog(
+        verilog, manifest.name, Target(chosen), dsp=dsp, seeds=seeds if route else 0
+    )
+    store_synthesis(where.parent, verilog, result)
+    return result
+
+
+def measure_verilog(
+    verilog: bytes,
+    top: str,
+    target: Target,
+    *,
+    dsp: bool = True,
+    seeds: int = 1,
+    netlist: Path | None = None,
+) -> Synthesis:
+    """The figures of any Verilog; no seeds means no routing. `netlist` receives the result."""
+    family, yosys = FAMILIES[target], find_tool("yosys")
+    router = find_tool(family.router) if family.router and seeds else None
+    script = [
+        "read_verilog core.v",
+        f"{family.synthesis} {family.dsp[dsp]} -top {top}",
+        *["write_verilog -noattr netlist.v"] * bool(netlist),
+        "write_json netlist.json",
+    ]
+    wait = "; its first run ever takes a minute or two longer" * yosys.bundled
+    log.info("synthesizing for %s with %s%s", target, yosys, wait)
+    with tempfile.TemporaryDirectory(prefix="firgen-synth-") as scratch:
+        work = Path(scratch)
+        (work / "core.v").write_bytes(verilog)
+        done, output = yosys.run(["-q", "-p", "; ".join(script)], work)
+        if not done:
+            raise ToolError(f"{yosys} failed: {_last_error(output)}")
+        if netlist:
+            write_file(netlist, (work / "netlist.v").read_bytes())
+        design = json.loads((work / "netlist.json").read_bytes())
+        module = design["modules"][top]
+        cells = Counter(cell["type"] for cell in module["cells"].values() if cell["type"][0] != "$")
+        figures: dict[str, Any] = family.count(cells)
+        result = Synthesis(
+            target=target.value,
+            dsp=dsp,
+            tools=(str(yosys),),
+            cell_types=dict(sorted(cells.items())),
+            **figures,
+        )
+        if not router:
+            return result
+        _fit_pins(module["ports"], family.pins)
+        (work / "netlist.json").write_text(json.dumps(design))
+        return _route(result, family, router, work, seeds)
+
+
+def _fit_pins(ports: dict[str, Any], pins: int) -> None:
+    """Leave the widest ports without pins where the package has too few. Their logic stays."""
+    while sum(len(port["bits"]) for port in ports.values()) > pins:
+        del ports[max(ports, key=lambda name: len(ports[name]["bits"]))]
+
+
+def _route(result: Synthesis, family: Family, router: Tool, work: Path, seeds: int) -> Synthesis:
+    result = replace(result, device=family.device, tools=(*result.tools, str(router)))
+    common = [*family.arguments, "--json", "netlist.json", "--report", "report.json"]
+    rates = []
+    for seed in range(1, seeds + 1):
+        log.info("routing on the %s with %s, seed %d of %d", family.device, router, seed, seeds)
+        done, output = router.run([*common, "--timing-allow-fail", "--seed", str(seed)], work)
+        used = re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", output)
+        if over := [f"{n} {kind} of {room}" for kind, n, room in used if int(n) > int(room)]:
+            return replace(result, problem=f"it needs {', '.join(over)}")
+        if not done:
+            raise ToolError(f"{router} failed: {_last_error(output)}")
+        report = json.loads((work / "report.json").read_bytes())
+        result = replace(result, cells=report["utilization"][family.logic_cell]["used"])
+        # nextpnr may add clocks of its own, for the unused registers of a DSP block.
+        rates += [round(v["achieved"], 1) for name, v in report["fmax"].items() if "clk" in name]
+    return replace(result, mhz=statistics.median(rates) if rates else None, seed_mhz=tuple(rates))
+
+
+def _last_error(output: str) -> str:
+    lines = [line.strip() for line in output.splitlines() if line.strip()] or ["no output"]
+    return next((line for line in lines if "ERROR" in line), lines[-1])

@@ -1,0 +1,63 @@
+"""Synthesis figures, and their file in a build folder."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from firgen.files import write_file
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """What a core takes on one family.
+
+    `luts` includes LUTs used as memory, and `rams` counts block RAMs (18 kbit ones on the
+    7-series). A routed core also has `cells`, the LUT sites taken on `device`, and `mhz`, the
+    median clock rate of the seeds. `problem` says why a core did not fit.
+    """
+
+    target: str
+    dsp: bool
+    luts: int
+    flip_flops: int
+    dsps: int
+    rams: int
+    cells: int | None = None
+    mhz: float | None = None
+    seed_mhz: tuple[float, ...] = ()
+    device: str | None = None
+    problem: str | None = None
+    tools: tuple[str, ...] = ()
+    cell_types: dict[str, int]
+
+    def to_json(self) -> dict[str, Any]:
+        """The figures, as `firgen synth --json` prints them."""
+        return asdict(self)
+
+
+def _digest(verilog: bytes) -> str:
+    return hashlib.sha256(verilog).hexdigest()
+
+
+def store_synthesis(folder: Path, verilog: bytes, result: Synthesis) -> None:
+    """Keep the figures in the build folder, tied to the Verilog that they are of."""
+    name = f"synth_{result.target}{'' if result.dsp else '_nodsp'}.json"
+    content = {"verilog_sha256": _digest(verilog), "figures": result.to_json()}
+    write_file(folder / "results" / name, json.dumps(content, indent=1) + "\n")
+
+
+def stored_syntheses(folder: Path, verilog: bytes) -> list[Synthesis]:
+    """The figures in a build folder that are of this Verilog. Others are passed over."""
+    found = []
+    for path in sorted((folder / "results").glob("synth_*.json")):
+        try:
+            content = json.loads(path.read_bytes())
+            if content["verilog_sha256"] == _digest(verilog):
+                figures = content["figures"]
+                lists = {key: tuple(figures[key]) for key in ("seed_mhz", "tools")}
+                found.append(Synthesis(**figures | lists))
+        except (OSError, ValueError, KeyError, TypeError):
+            continue
+    return found
