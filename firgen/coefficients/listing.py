@@ -1,0 +1,86 @@
+"""What each format's reader finds in a file, and what is made of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from firgen.errors import InputError
+
+Values = tuple[int, ...] | tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoefficientSet:
+    """One filter from a file. `values` are all integers (words) or all floats.
+
+    `bits` and `fraction` are None unless the file or the reading options state them.
+    """
+
+    values: Values
+    bits: int | None = None
+    fraction: int | None = None
+    signed: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+class Token(NamedTuple):
+    """A number as it is written, and its line (0 in a binary file)."""
+
+    text: str
+    line: int = 0
+
+    def fault(self, message: str) -> InputError:
+        return InputError(f"line {self.line}: {message}" if self.line else message)
+
+
+@dataclass(kw_only=True)
+class Listing:
+    """The numbers of one filter, still as text, with what the file says about them."""
+
+    tokens: list[Token]
+    name: str = ""
+    radix: int | None = None
+    bits: int | None = None
+    fraction: int | None = None
+    signed: bool = True
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(kw_only=True)
+class Table:
+    """Rows of equal length: a filter may be a column, a row, or all of it.
+
+    `one_comma` says that each row is digits, a comma and digits, and so may be a single number.
+    """
+
+    rows: list[list[Token]]
+    name: str = ""
+    headings: list[str] = field(default_factory=list)
+    radix: int | None = None
+    one_comma: bool = False
+
+
+def option(name: str, value: object) -> str:
+    """How to give a reading option, on the command line and in a spec."""
+    in_spec = value if isinstance(value, int) or str(value).isupper() else f'"{value}"'
+    return f"--{name} {value} (in a spec: coefficients = {{ file = ..., {name} = {in_spec} }})"
+
+
+def listed(names: Iterable[str]) -> str:
+    """Choices for a message, cut short if there are many."""
+    items = list(names)
+    return ", ".join(items if len(items) <= 9 else [*items[:8], "...", items[-1]])
+
+
+def iir_error(evidence: str) -> InputError:
+    return InputError(
+        f"this is an IIR filter ({evidence}), and firgen builds FIR filters. Its numerator alone "
+        "would be a different filter. Design an FIR filter for the same bands."
+    )
+
+
+def complex_error(evidence: str) -> InputError:
+    return InputError(
+        f"the taps are complex ({evidence}), and firgen builds real filters. Write the real and "
+        "the imaginary parts to two files, and build a filter from each."
+    )
