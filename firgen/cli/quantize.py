@@ -1,0 +1,66 @@
+"""Choose the words and formats, and measure the response again."""
+
+import argparse
+import textwrap
+from typing import TYPE_CHECKING
+
+from firgen.cli.output import print_json, print_rows
+from firgen.cli.source import add_source_arguments, open_source
+from firgen.cli.summary import Row, band_rows, gain_row, taps_row, text_rows
+
+if TYPE_CHECKING:
+    from firgen.optimize import Quantized
+
+_SHOWN = 160
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from dataclasses import replace
+
+    from firgen.design import design_filter
+    from firgen.hardware.options import resolve_options
+    from firgen.optimize import quantize_filter
+
+    spec = open_source(args)
+    # The words depend on the architecture, so choose it as a build would.
+    hardware, _ = resolve_options(spec.hardware, spec.filter.interpolation, spec.filter.decimation)
+    quantized = quantize_filter(design_filter(replace(spec, hardware=hardware)))
+    if args.json:
+        print_json(quantized.to_json())
+    else:
+        rows = [("name", spec.name), *quantized_rows(quantized)]
+        print_rows([*rows, *_word_rows(quantized.fir.coefficients)])
+    return 0 if quantized.response.meets_spec else 1
+
+
+def quantized_rows(quantized: "Quantized") -> list[Row]:
+    """The taps, the formats, the gain, each band, and any notes and advice."""
+    fir, design = quantized.fir, quantized.design
+    origin = {None: "as given", "round": "rounded", "search": "searched"}[quantized.quantizer]
+    if quantized.rounding_bits:
+        origin += f" (plain rounding needs {quantized.rounding_bits} bits)"
+    rounding = f", {fir.rounding}" if fir.output_shift > 0 else ""
+    return [
+        taps_row(design),
+        ("coefficients", f"{fir.coefficient}, {origin}"),
+        ("input", str(fir.input)),
+        *([("product", str(fir.product))] if fir.product else []),
+        ("accumulator", str(fir.sum_format)),
+        ("output", f"{fir.output}{rounding}, {fir.overflow}"),
+        gain_row(quantized.response),
+        *band_rows(quantized.response, design.spec.filter.sample_rate),
+        *text_rows("note", (*design.notes, *quantized.notes)),
+        *text_rows("advice", quantized.advice),
+    ]
+
+
+def _word_rows(words: tuple[int, ...]) -> list[Row]:
+    text = ", ".join(map(str, words))
+    if len(words) > _SHOWN:
+        text = f"{', '.join(map(str, words[:8]))}, ... (--json prints all {len(words)})"
+    lines = textwrap.wrap(text, 86, break_on_hyphens=False)
+    return [("" if index else "words", line) for index, line in enumerate(lines)]

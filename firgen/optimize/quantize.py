@@ -1,0 +1,124 @@
+"""From a design's real taps to a fixed-point filter."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from firgen.design import Design, Response, measure
+from firgen.fixed import FixedFir
+from firgen.fixed.stored import fir_to_json
+from firgen.optimize.advice import advise, rounding_bits
+from firgen.optimize.candidate import Candidate
+from firgen.optimize.lengths import cheapest
+from firgen.optimize.rounded import given_words
+from firgen.optimize.widths import Widths
+from firgen.spec import Quantizer
+from firgen.spec.units import decibels
+
+_log = logging.getLogger(__name__)
+
+_COARSE = 0.01  # of the peak gain: rounding that moves the response this far draws a warning
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantized:
+    """A fixed-point filter, and its response against the bands.
+
+    `design` is the one that the words stand for; it may be longer than the one passed in.
+    `quantizer` is None for words that were given. `rounding_bits` is the fewest bits at which
+    plain rounding of that design meets the bands, where a search was made and rounding can.
+    `advice` says what would help, where the bands are missed.
+    """
+
+    design: Design
+    fir: FixedFir
+    response: Response
+    quantizer: Quantizer | None = None
+    rounding_bits: int | None = None
+    notes: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+
+    @property
+    def gain(self) -> float:
+        """The scale at which the response is held against the bands; with none, its peak."""
+        return self.response.gain
+
+    def to_json(self) -> dict[str, Any]:
+        """What `firgen quantize --json` prints."""
+        return {
+            **self.design.to_json(),
+            **fir_to_json(self.fir),
+            "gain": self.gain,
+            "response": self.response.to_json(),
+            "quantizer": self.quantizer and self.quantizer.value,
+            "rounding_bits": self.rounding_bits,
+            "notes": [*self.design.notes, *self.notes],
+            "advice": list(self.advice),
+        }
+
+
+def quantize_filter(design: Design) -> Quantized:
+    """Choose the words and the formats. Coefficients that were given as integers are kept.
+
+    Where the spec leaves out the bits or the taps, the cheapest that meet the bands are chosen.
+    Missed bands are a result, with `advice`, and not an error.
+    """
+    if design.words is not None:
+        given = given_words(design, design.words)
+        return Quantized(
+            design=design, fir=given.fir, response=given.response, advice=advise(given)
+        )
+    # More threads are slower on matrices this small, and would change the order of sums.
+    with threadpool_limits(1, user_api="blas"):
+        widths, chosen = _choose(design)
+        needed = rounding_bits(widths) if widths.searches and _has_limits(design) else None
+        return Quantized(
+            design=chosen.design,
+            fir=chosen.fir,
+            response=chosen.response,
+            quantizer=Quantizer.SEARCH if widths.searches else Quantizer.ROUND,
+            rounding_bits=needed,
+            notes=_notes(design, chosen),
+            advice=advise(chosen, widths),
+        )
+
+
+def _has_limits(design: Design) -> bool:
+    return any(band.deviation for band in design.spec.filter.bands)
+
+
+def _choose(design: Design) -> tuple[Widths, Candidate]:
+    widths, spec = Widths(design), design.spec
+    found = cheapest(widths) if _has_limits(design) and design.response.meets_spec else None
+    if not found:
+        return widths, widths.best(widths.rounder.rounded(widths.rounder.default_bits))
+    widths, start = found
+    chosen = widths.best(start)
+    keeps_width = widths.rounder.asked.bits or spec.hardware.reloadable
+    return widths, chosen if keeps_width else chosen.narrowed()
+
+
+def _notes(first: Design, chosen: Candidate) -> tuple[str, ...]:
+    notes, design = [], chosen.design
+    if len(design.taps) != len(first.taps):
+        notes.append(
+            f"{len(first.taps)} real taps meet the bands; "
+            f"{len(design.taps)} leave the margin for words of {chosen.format.bits} bits."
+        )
+    if not design.spec.filter.bands:
+        taps, words = np.array(design.taps), chosen.fir.taps
+        if design.spec.fixed.free_gain:
+            taps = taps * (words @ taps) / (taps @ taps)
+        change = np.abs(np.fft.rfft(words - taps, 16 * len(taps))).max() / measure(taps, ()).gain
+        if change > _COARSE:
+            _log.warning(
+                "%s: coefficients of %s change the response by up to %.2g%% of its peak. "
+                "Give fixed.coefficients more bits.",
+                *(design.spec.source, chosen.format, 100 * change),
+            )
+        if change > 1e-14:
+            notes.append(f"Rounding changes the response by {decibels(change):.1f} dB at most.")
+    return tuple(notes)
