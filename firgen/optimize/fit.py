@@ -18,7 +18,7 @@ FREEDOM = 0.05  # of the gain: how far an equiripple design may drift between it
 
 _DENSITY = 32  # points to a ripple: a peak between two of them is missed by 0.12% at most
 _STRIDE, _EDGE_STRIDE = 6, 2  # the search itself looks at fewer
-_DRIFT_WORDS = 3.0  # times the root of the length: about 3.5 times what rounding does at its worst
+_SHAPED_DRIFT, _MINIMAX_DRIFT = 3, 40  # times what rounding does
 LOOSE_BAND_SLACK = 1.12  # a band with only a weight may get 1 dB worse for the sake of bits
 
 
@@ -127,9 +127,10 @@ class Fit:
         self.design, self.unknowns = design, Unknowns(design)
         bands, count = design.spec.filter.bands, len(design.taps)
         self._ceiling = ceiling(bands)
-        self._freedom = freedom * self._ceiling * is_minimax(design)
+        self._freedom = freedom
 
         frequencies, desired, weights = search_grid(design, _DENSITY)
+        self._top, self._top_weight = desired.max(), weights[desired.argmax()]
         edges = np.array([edge for band in bands for edge in (band.start, band.stop)])
         by_edge = np.abs(frequencies[:, None] - edges).min(axis=1) * count
         steps = np.arange(len(frequencies)) % np.where(by_edge < 1.5, _EDGE_STRIDE, _STRIDE)
@@ -195,17 +196,20 @@ class Fit:
         hard = slice(-len(self._watched) - len(self.unknowns), None)
         return np.abs(points @ region.matrix[hard].T - region.centre[hard]).max(axis=1) <= 1
 
+    def _drift_limits(self, error: float, size: float) -> tuple[Floats, Floats]:
+        rounding = sqrt(len(self.design.taps)) / size  # about the most that rounding does
+        if not is_minimax(self.design):
+            return self._designed - _SHAPED_DRIFT * rounding, self._designed + _SHAPED_DRIFT * rounding
+        drift = max(self._freedom * self._ceiling, _MINIMAX_DRIFT * rounding)
+        # Stop short of what would be reported as a peak between the bands.
+        top = max(self._ceiling, self._top + error / self._top_weight / 2) * (PEAK_MARGIN - 0.01)
+        tops = np.maximum(top, np.abs(self._designed) + rounding)
+        return np.maximum(self._designed - drift, -tops), np.minimum(self._designed + drift, tops)
+
     def region(self, error: float, scale: Scale, kept: Any = slice(None)) -> Region | None:
         """The words with at most this error, of which all but the unknowns `kept` are zero."""
         size, count = scale.size, len(self.unknowns)
-        drift = max(self._freedom, _DRIFT_WORDS * sqrt(len(self.design.taps)) / size)
-        # Between the bands, stop short of what would be reported as a peak.
-        top = np.maximum(self._ceiling * (1 + PEAK_MARGIN) / 2, np.abs(self._designed) + drift / 4)
-        top = np.minimum(top, np.abs(self._designed) + drift)
-        low, high = (
-            np.maximum(self._designed - drift, -top),
-            np.minimum(self._designed + drift, top),
-        )
+        low, high = self._drift_limits(error, size)
         least, most = scale.limits
         rows = np.vstack([self.rows[self._working], self._watched, np.eye(count)])[:, kept]
         per_size = np.concatenate(

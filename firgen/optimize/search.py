@@ -20,11 +20,11 @@ Words = tuple[int, ...]
 _MOST_UNKNOWNS = 320
 _MOST_ROWS = 8_000_000  # unknowns times taps times the grid's density, roughly
 _WORK = 5_000_000  # beam width times the square of the unknowns
-_WIDEST = 1000
+_WIDEST, _WIDEST_QUICK = 5000, 800
 _FINALISTS = 4
 _HOPELESS = -12.0  # log of the expected number of points
 # Each round aims this share of the way from the least possible error to the best one so far.
-_AIMS = (0.6, 0.8, 0.95, 0.75, 1.0, 0.88)
+_AIMS = (0.6, 0.85, 1.0, 0.8, 1.15)
 _EMPTY_REGIONS = 5
 
 
@@ -63,7 +63,7 @@ class _Lattice:
             region = self.fit.region(goal, moved)
             if not region or (region.log_count(scale.loose) < _HOPELESS and len(region.mean) > 8):
                 break
-            found += self._look(region, moved, self._width // 2)
+            found += self._look(region, moved, min(self._width, _WIDEST_QUICK))
             # Another look, with the frequencies just learned, only helps after a near miss.
             if not goal < min(found, default=(0.0,))[0] < goal * (1.25 if scale.play else 1.05):
                 break
@@ -80,9 +80,9 @@ class _Lattice:
             moved = self._moved(scale, turn // 2)
             while not (region := fit.region(error := floor + aim * (best - floor), moved)):
                 floor, empty = error, empty + 1
-                if empty > _EMPTY_REGIONS or aim == 1:
+                if empty > _EMPTY_REGIONS or aim >= 1:
                     return found
-            found += self._look(region, moved, self._width if turn else self._width // 4)
+            found += self._look(region, moved, self._width if turn else self._width // 5)
             best = min(best, min(found, default=(best,))[0])
         return found
 
