@@ -109,8 +109,10 @@ def _only_filter(table: Table, columns: list[Listing]) -> Listing:
     if len(columns) == 6 and all(_ONE.fullmatch(token.text) for token in columns[3].tokens):
         raise iir_error("the rows look like second-order sections")
     numeric = [c for c in columns if any(NUMBER.match(token.text) for token in c.tokens)]
-    if len(numeric) > 1 and len(table.rows) > 2 and counts_up([t.text for t in numeric[0].tokens]):
-        numeric = numeric[1:]
+    suspects = numeric if table.headings else numeric[:1]
+    counting = [c for c in suspects if counts_up([token.text for token in c.tokens])]
+    if counting and len(numeric) > 1 and len(table.rows) > 2:
+        numeric.remove(counting[0])
         if not table.headings:
             numeric[0].warnings.append("the first column is taken for row numbers, and skipped.")
     if len(numeric) == 1:

@@ -110,11 +110,13 @@ def one_set(values: Values, which: Choice) -> tuple[Values, list[str]]:
         if not is_mirrored(values):
             raise InputError(seen)
         return values, [seen] if len(parts[0]) > 4 else []
-    return values, _stray_ends(values)
+    return values, _oddities(values)
 
 
-def _stray_ends(values: Values) -> list[str]:
-    if len(values) > 6 and not is_mirrored(values):
+def _oddities(values: Values) -> list[str]:
+    if len(values) > 4 and any(values == tuple(range(k, k + len(values))) for k in (0, 1)):
+        return ["the taps only count up. Check that they are not the row numbers of a table."]
+    if len(values) > 3 and not is_mirrored(values):
         for end, stray, rest in (
             ("first", values[0], values[1:]),
             ("last", values[-1], values[:-1]),

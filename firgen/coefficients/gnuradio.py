@@ -13,7 +13,7 @@ def matches(text: str) -> bool:
 def read(text: str) -> list[Listing]:
     found = []
     for number, line in enumerate(text.split("\n"), 1):
-        key, *values = cells(line, comma_is_decimal([line]) if ";" in line else False)
+        key, *values = cells(line, line.count(",") != 1 and comma_is_decimal([line]))
         if key.lower() == "restype" and [value.lower() for value in values[:1]] == ["iir"]:
             raise iir_error("its restype is iir")
         if key.lower() == "taps":

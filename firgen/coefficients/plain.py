@@ -112,7 +112,13 @@ def _shaped(block: Block, decimal_comma: bool) -> Listing | Table:
         for row in rows:
             if re.search(r"x\.+x", "".join("x" if token.text else "." for token in row)):
                 raise row[0].fault("a value is missing between two separators. Write 0 for a zero.")
-        return Listing(tokens=_flat(rows), name=block.name)
+        tokens = _flat(rows)
+        lost = tokens[0]._replace(text=cells(block.heading)[-1], line=tokens[0].line - 1)
+        if lost.text == tokens[-1].text and not _mirrored(tokens) and _mirrored([lost, *tokens]):
+            raise lost.fault(
+                f"{excerpt(block.heading)} seems to hold the first tap. Give it a line of its own."
+            )
+        return Listing(tokens=tokens, name=block.name)
     if odd := next((row for row in rows if len(row) != len(rows[0])), None):
         raise odd[0].fault(
             f"this line has {len(odd)} values, but line {rows[0][0].line} has {len(rows[0])}. "
