@@ -7,7 +7,6 @@ from firgen.fixed import FixedFir
 from firgen.fixed.rounding import round_words
 from firgen.fixed.terms import Term, folded_range
 
-_TRIES = 8
 _FINE_TERMS = 12
 
 
@@ -19,6 +18,8 @@ class Aim:
         self.terms = [term for term in terms if term.word]
         self._length = length
         self._dice = dice
+        # Few terms leave little freedom, but a try is then cheap.
+        self._tries = max(8, 256 // len(self.terms)) if self.terms else 0
         self._words = [term.word for term in self.terms]
         self._ranges = [folded_range(term.sign, fir.input) for term in self.terms]
 
@@ -39,11 +40,11 @@ class Aim:
     def at(self, total: int) -> list[int] | None:
         """Samples whose sum is exactly `total`, if some are found."""
         shift = self.fir.product_shift
-        for _ in range(_TRIES if self.terms else 0):
+        for attempt in range(self._tries):
             values = self._near(total << shift)
             # Rounded products move a little with each correction, so those take a few.
             for _ in range(4 if shift else 1):
-                rest = self._coarse(values, (total - self._sum(values)) << shift)
+                rest = self._coarse(values, (total - self._sum(values)) << shift, attempt % 2 == 0)
                 self._fine(values, rest)
                 inside = (
                     low <= v <= high for v, (low, high) in zip(values, self._ranges, strict=True)
@@ -69,11 +70,11 @@ class Aim:
             for down, up in ends
         ]
 
-    def _coarse(self, values: list[int], rest: int) -> int:
+    def _coarse(self, values: list[int], rest: int, spare: bool) -> int:
         """Take up `rest` with the largest words first, and return what is left."""
         for i in sorted(range(len(values)), key=lambda i: -abs(self._words[i])):
             low, high = self._ranges[i]
-            room = (high - low) // 16  # left for the fine step
+            room = spare * (high - low) // 16  # left for the fine step
             value = min(max(values[i] + _nearest(rest, self._words[i]), low + room), high - room)
             rest -= (value - values[i]) * self._words[i]
             values[i] = value
@@ -81,7 +82,8 @@ class Aim:
 
     def _fine(self, values: list[int], rest: int) -> None:
         """Euclid's algorithm on several words at once: ever smaller sums, from small steps."""
-        chosen = self._dice.sample(range(len(values)), min(len(values), _FINE_TERMS))
+        count = min(len(values), self._dice.choice((2, _FINE_TERMS, _FINE_TERMS)))
+        chosen = self._dice.sample(range(len(values)), count)
         moves = [(self._words[i], [int(i == j) for j in chosen]) for i in chosen]
         while moves and rest:
             moves.sort(key=lambda move: abs(move[0]))

@@ -17,7 +17,7 @@ from firgen.verify import results
 from firgen.verify.build import Build
 from firgen.verify.corners import OutputCorners
 from firgen.verify.explain import explain
-from firgen.verify.plan import DEFAULT_SEED, Budget, plan
+from firgen.verify.plan import DEFAULT_SEED, Budget, check_count, check_samples_and_seed, plan
 from firgen.verify.probe import Probe, UnmeasurableError
 from firgen.verify.response import judge_response, recorded_words
 from firgen.verify.runs import Pace, Run
@@ -29,7 +29,6 @@ from firgen.verify.verdict import RunResult, Verdict
 
 log = logging.getLogger(__name__)
 
-MAX_SAMPLES = 10**9
 MAX_FAULTS = 10_000
 
 _PROBE_RUN = "frequency response"
@@ -55,10 +54,8 @@ def verify_build(
     A core that fails gives a verdict that has not `passed`. If no verdict can be reached, because
     a simulator is missing, crashes or hangs, this raises `ToolError`.
     """
-    if samples is not None:
-        _check_count("samples", samples, 1, MAX_SAMPLES)
-    _check_count("seed", seed, 0, (1 << 64) - 1)
-    _check_count("mutate", mutate, 0, MAX_FAULTS)
+    check_samples_and_seed(samples, seed)
+    check_count("mutate", mutate, 0, MAX_FAULTS)
     build = Build.read(folder)
     results.drop_stale(build.manifest_path)
     simulators = find_simulators(simulator)
@@ -86,11 +83,6 @@ def verify_build(
             verdict = _with_response(verdict, build, probe, written, outcome, scratch)
     _store(verdict, build)
     return verdict
-
-
-def _check_count(name: str, value: int, least: int, most: int) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
-        raise InputError(f"{name} is {value!r}; give a whole number, {least} to {most:,}.")
 
 
 def _check_disk(build: Build, budget: Budget, scratch: Path) -> None:

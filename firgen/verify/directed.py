@@ -40,7 +40,7 @@ def directed_windows(
     contract: Contract, seed: int, terms: Callable[[int], Sequence[Term]] | None = None
 ) -> Iterator[Window]:
     """Windows in order of rank, for the filter's own words or for the `terms` of each branch."""
-    fir, dice = contract.fir, random.Random(seed)
+    fir, dice = contract.fir, random.Random(int(seed))
     corners = OutputCorners(fir)
     branch = terms or fir.terms
 

@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from firgen.errors import InputError
 from firgen.verify.contract import Contract
 from firgen.verify.directed import Rank, directed_windows
 from firgen.verify.reloads import reload_runs
@@ -14,11 +15,25 @@ from firgen.verify.tape import Tape, on_every_channel
 
 DEFAULT_SEED = 1
 DEFAULT_SAMPLES = 8000  # random ones, where the core is fast enough
+MAX_SAMPLES = 10**9
 
 _WORK = 3e8  # operators x clocks for one kind of stimulus: about a second of Verilator
 _BENCH_OPERATORS = 200  # what the bench itself costs a clock
 _MAX_DIRECTED = 100_000
 _RESETS = 12
+
+
+def check_count(name: str, value: int, least: int, most: int) -> None:
+    """Refuse an argument that is not a whole number in a range."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(f"{name} is {value!r}; give a whole number, {least} to {most:,}.")
+
+
+def check_samples_and_seed(samples: int | None, seed: int) -> None:
+    """Refuse what cannot size or seed a plan."""
+    if samples is not None:
+        check_count("samples", samples, 1, MAX_SAMPLES)
+    check_count("seed", seed, 0, (1 << 64) - 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from firgen.verify.plan import Budget
 Floats = NDArray[np.float64]
 
 _LONG_PERIOD = 2048  # a longer period averages out more of the output's rounding
-_HEADROOM = 0.9
+_MAX_FRACTION = 300  # products of real values must stay within a float's range
 _ROUND_OFF = 1e-12
 
 
@@ -41,6 +41,8 @@ class Probe:
         fir, history = contract.fir, contract.history
         if gcd(fir.interpolation, fir.decimation) > 1:
             raise UnmeasurableError("the rates share a factor, so some taps reach no output")
+        if max(abs(of.fraction) for of in (fir.input, fir.coefficient, fir.output)) > _MAX_FRACTION:
+            raise UnmeasurableError("its values are outside the range of floating point")
         cost = fir.decimation * fir.channels
         if history * (cost + fir.channels) > budget.important:
             raise UnmeasurableError("it would take too long on a core this slow")
@@ -50,11 +52,13 @@ class Probe:
         bins = np.arange(length // 2 + 1)
         chirp = np.fft.irfft(np.exp(-2j * np.pi * bins**2 / length), length)
         chirp = chirp / np.abs(chirp).max() + (not fir.input.signed)
-        scale = _HEADROOM * _loudest(fir, chirp)
-        period = np.array([round(value * scale) for value in chirp.tolist()], object)
-        if np.abs(np.fft.rfft(period.astype(float))).min() < 1:
-            raise UnmeasurableError("the formats leave no room for a test signal")
-        return Probe(fir, period, history - 1)
+        scale = _loudest(fir, chirp)
+        # Rounding a quiet chirp to words can make it louder, or put holes in its spectrum.
+        for headroom in (0.9, 0.7, 0.5):
+            period = np.round(chirp * scale * headroom)
+            if np.abs(np.fft.rfft(period)).min() >= 1 and _loudest(fir, period) >= 1:
+                return Probe(fir, np.array([int(word) for word in period], object), history - 1)
+        raise UnmeasurableError("the formats leave no room for a test signal")
 
     def samples(self) -> Words:
         """The input of one channel. Sample `lead` is the first of a period."""

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from firgen.errors import ToolError
 from firgen.files import data_path
-from firgen.verify.process import StuckError, quote, run_tool
+from firgen.verify.process import StuckError, Tool, quote
 
 log = logging.getLogger(__name__)
 
@@ -50,13 +50,8 @@ def simulate(command: Sequence[str], folder: Path, top: str, clocks: int) -> Out
     """Run a compiled bench on the vectors in `folder`; `clocks` is about how many it will take."""
     shutil.copy(data_path(f"sim/{_TEST_MODULE}.py"), folder)
     try:
-        status, output = run_tool(
-            [*command, "+cocotb"],
-            folder,
-            env=_environment(folder, top),
-            patience=HANG_SECONDS,
-            progress=_Progress(folder / "progress.txt", clocks),
-        )
+        with Tool([*command, "+cocotb"], folder, _environment(folder, top)) as tool:
+            status, output = tool.wait(HANG_SECONDS, _Progress(folder / "progress.txt", clocks))
     except StuckError as error:
         raise ToolError(
             f"The simulation hangs: no clock passed in {HANG_SECONDS:.0f} s. "

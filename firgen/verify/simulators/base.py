@@ -3,12 +3,13 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
 from firgen.errors import ToolError
-from firgen.verify.process import quote, run_tool
+from firgen.verify.process import Tool, quote
 
 COMPILE_SECONDS = 3600
 
@@ -45,16 +46,19 @@ class Simulator(ABC):
     def seconds(self, operators: int, clocks: int) -> float:
         """A rough time to compile and run, for choosing between simulators."""
 
-    def _step(
-        self, command: Sequence[str | Path], folder: Path, env: Mapping[str, str] | None = None
+    def _steps(
+        self, commands: Sequence[Sequence[str]], folder: Path, env: Mapping[str, str] | None = None
     ) -> None:
-        status, output = run_tool(command, folder, patience=COMPILE_SECONDS, env=env)
-        if status:
-            tool = Path(command[0]).name
-            raise ToolError(
-                f"{self.title} could not compile the core ({tool} ended with status {status})."
-                + quote(output, slice(12))
-            )
+        """Run compile commands side by side."""
+        with ExitStack() as stack:
+            tools = [stack.enter_context(Tool(command, folder, env)) for command in commands]
+            for tool in tools:
+                status, output = tool.wait(COMPILE_SECONDS)
+                if status:
+                    raise ToolError(
+                        f"{self.title} could not compile the core: {tool.name} ended with "
+                        f"status {status}.{quote(output, slice(12))}"
+                    )
 
 
 def version_in(line: str) -> tuple[str, tuple[int, int]]:

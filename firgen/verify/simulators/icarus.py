@@ -36,7 +36,7 @@ class Icarus(Simulator):
 
     def compile(self, job: Job) -> list[str]:
         command = [self.iverilog, "-g2012", "-s", job.top, "-o", "bench.vvp", *job.sources]
-        self._step(command, job.folder)
+        self._steps([command], job.folder)
         if not job.cocotb:
             return [self.vvp, "-n", "bench.vvp"]
         from cocotb_tools.config import lib_entry
@@ -44,4 +44,4 @@ class Icarus(Simulator):
         return [self.vvp, "-n", "-m", lib_entry("vpi", "icarus"), "bench.vvp"]
 
     def seconds(self, operators: int, clocks: int) -> float:
-        return clocks * (operators + 30) * 1e-6
+        return clocks * (operators + 60) * 5e-7

@@ -1,0 +1,51 @@
+"""Everything in a build folder that serves someone without firgen."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from firgen.emit.c_model import c_model
+from firgen.emit.integration import integration_files
+from firgen.emit.manifest import Manifest
+from firgen.emit.templates import render
+from firgen.files import data_path
+from firgen.fixed import FixedFir
+from firgen.verify.bench import bench_verilog
+from firgen.verify.contract import Contract
+from firgen.verify.plan import DEFAULT_SEED, Budget, plan
+from firgen.verify.vectors import write_vectors
+
+_MAX_WORDS = 4000  # of each kind of stimulus: these vectors go into version control
+
+
+def handoff_files(manifest: Manifest, verilog: str) -> dict[str, str | bytes]:
+    """A whole build folder but for the report and the results, by relative path."""
+    name, fir, contract = manifest.name, manifest.fir, Contract.of(manifest)
+    budget = Budget.of(contract, None)
+    most = max(16, _MAX_WORDS * min(fir.decimation, fir.interpolation) // fir.interpolation)
+    budget = replace(
+        budget,
+        random=min(budget.random, most // 2),
+        useful=min(budget.useful, most),
+        important=min(budget.important, 16 * most),
+    )
+    with tempfile.TemporaryDirectory(prefix="firgen-") as scratch:
+        folder = Path(scratch)
+        runs = write_vectors(contract, plan(contract, budget, DEFAULT_SEED), DEFAULT_SEED, folder)
+        vectors = {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+    outputs = sum(run.outputs for run in runs)
+    folders: dict[str, dict[str, str] | dict[str, bytes]] = {
+        "": {f"{name}.v": verilog, f"{name}.json": manifest.to_text()},
+        "sim/": {
+            "README.md": render("sim_readme.md.j2", name=name, runs=runs, outputs=outputs),
+            f"{name}_tb.v": bench_verilog(contract),
+            **{
+                file: data_path(f"sim/{file}").read_text() for file in ("cocotb_bench.py", "run.py")
+            },
+        },
+        "sim/vectors/": {**vectors, "core.txt": f"{name}\n".encode()},
+        # The C model is that of taps, and would be wrong for a recursive structure.
+        "model/": c_model(name, fir) if type(fir) is FixedFir else {},
+        "integration/": integration_files(manifest, list(vectors)),
+    }
+    return {path + file: text for path, files in folders.items() for file, text in files.items()}
