@@ -73,6 +73,12 @@ def _for_designed(filter: FilterSpec) -> list[str]:
         optimal = FilterSpec(bands=filter.bands, shape=filter.shape, type=filter.type)
         if not all(band.is_stopband for band in filter.bands) and (count := _needed(optimal)):
             ways.append(f'With method = "equiripple", {count} taps meet the bands.')
+    ends = [b for b in filter.bands if b.end_gain is not None and (b.start == 0 or b.stop == 0.5)]
+    if not ways and any(b.gain * (b.start == 0) or b.gains[1] * (b.stop == 0.5) for b in ends):
+        return [
+            "A slope that runs into DC or Nyquist meets its mirror image in a corner, which takes "
+            "very many taps. End that band a little short, or relax its limit."
+        ]
     return ways or ["Widen the narrowest transition, or relax the limits."]
 
 
@@ -80,7 +86,7 @@ def _needed(filter: FilterSpec) -> str | None:
     try:
         if (estimate := estimate_taps(filter)) > _SEARCHED_TAPS:
             return f"roughly {estimate}" if method_of(filter) == Method.EQUIRIPPLE else None
-        taps = shortest(replace(filter, taps=None)).taps
+        taps = shortest(replace(filter, taps=None), most=_SEARCHED_TAPS + 400).taps
     except InputError:
         return None
     return str(len(taps)) if measure(taps, filter.bands).meets_spec else None

@@ -1,15 +1,13 @@
 """The equiripple method: the least largest error, with no peak between the bands."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
+from typing import NamedTuple
 
 from firgen.design.draft import Draft
 from firgen.design.linear_phase import FORCED_ZEROS, Layout
+from firgen.design.measuring import measure
 from firgen.design.remez import Fit, Guard, remez
-from firgen.design.spectrum import Grid
-from firgen.design.target import PEAK_MARGIN, band_weights, ceiling, gaps, top_gain, transitions
+from firgen.design.target import band_weights, ceiling, gaps, top_gain, transitions
 from firgen.spec import Band
 
 # A deviation this small against the gain is all that double precision can level.
@@ -17,46 +15,47 @@ _FLOOR = 2e-12
 _SHOULDER = 0.1  # the limit in the part of a wide transition that the slope does not need
 
 
+class _Trial(NamedTuple):
+    layout: Layout
+    fit: Fit
+    has_peak: bool
+    is_guarded: bool = False
+
+
 def equiripple(layout: Layout, bands: Sequence[Band]) -> Draft:
     """The equiripple taps. If fewer already reach round-off, those, with zeros at both ends."""
     floor = _FLOOR * top_gain(bands) * max(band_weights(bands))
-    count = _useful_length(layout, bands)
-    tried = []
-    while True:
-        shorter = Layout(count, layout.sign)
-        fit, guarded = _fit(shorter, bands, floor)
-        tried.append((fit, shorter, guarded))
-        count -= 2 * max(1, count // (8 if fit.error < floor else 20))
-        if (fit.converged and fit.error > floor) or fit.error < 1.05 * fit.bound or count < 2:
-            break
-        if fit.bound > 1e4 * floor and sum(f.bound > 1e4 * floor for f, *_ in tried) > 2:
-            break
-    # The shortest of those that are as good as any.
-    enough = max(min(fit.error for fit, *_ in tried), floor)
-    fit, shorter, guarded = [entry for entry in tried if entry[0].error <= enough][-1]
+    near_floor = 1e3 * floor
 
-    draft = Draft(shorter.taps(fit.terms))
-    if guarded:
-        draft = replace(
-            draft, notes=("The gain between the bands is bounded, to remove a peak there.",)
-        )
-    if fit.error > max(1.05 * fit.bound, 1e4 * floor):
-        warning = "The exchange did not converge, so these taps are not the best of their length."
-        draft = replace(draft, warnings=(warning,))
-    if shorter != layout:
-        note = f"The outer {layout.count - shorter.count} taps are zero"
-        if fit.error < 1e4 * floor:
-            note += f": the middle {shorter.count} already bring the error near round-off"
-        draft = replace(draft.padded(layout.count), notes=(*draft.notes, note + "."))
-    return draft
+    def attempt(count: int) -> _Trial:
+        return _attempt(Layout(count + (layout.count - count) % 2, layout.sign), bands, floor)
 
+    # Kaiser's formula tells where round-off is reached, unless a slope or a corner is harder.
+    width = _narrowest(layout, bands)
+    count = min(layout.count, max(int(230 / (14.6 * width)) if width else 0, 8))
+    trials = [attempt(count)]
+    while trials[-1].fit.is_level and trials[-1].fit.error > near_floor and count < layout.count:
+        count = min(layout.count, 3 * count // 2)
+        trials.append(attempt(count))
+    # Past round-off the error cannot be levelled, and the gaps fill with noise: step back.
+    failures = 0
+    while (not trials[-1].fit.is_level or trials[-1].has_peak) and count > 3 and failures < 4:
+        failures += trials[-1].fit.error > near_floor
+        count -= max(2, count // 8)
+        trials.append(attempt(count))
+    best = min(trials, key=lambda t: (t.has_peak, max(t.fit.error, floor), t.layout.count))
 
-def _useful_length(layout: Layout, bands: Sequence[Band]) -> int:
-    """The length past which Kaiser's formula puts the error well under round-off."""
-    if not (width := _narrowest(layout, bands)):
-        return layout.count
-    excess = layout.count - max(int(250 / (14.6 * width)), 8)
-    return layout.count - max(excess // 2 * 2, 0)
+    notes, warnings = [], []
+    if best.is_guarded:
+        notes.append("The gain between the bands is bounded, to remove a peak there.")
+    if best.layout != layout:
+        note = f"The outer {layout.count - best.layout.count} taps are zero"
+        reason = f": the middle {best.layout.count} already bring the error near round-off"
+        notes.append(f"{note}{reason}." if best.fit.error < 100 * near_floor else f"{note}.")
+    if best.fit.error > 100 * near_floor and (best.layout != layout or not best.fit.is_level):
+        warnings.append("The exchange did not converge, so better taps of this length may exist.")
+    taps = best.layout.taps(best.fit.terms)
+    return Draft(taps, notes=tuple(notes), warnings=tuple(warnings)).padded(layout.count)
 
 
 def _narrowest(layout: Layout, bands: Sequence[Band]) -> float:
@@ -64,18 +63,18 @@ def _narrowest(layout: Layout, bands: Sequence[Band]) -> float:
     return min((upper.start - lower.stop for lower, upper in pairs), default=0.0)
 
 
-def _fit(layout: Layout, bands: Sequence[Band], floor: float) -> tuple[Fit, bool]:
-    """The best fit with no peak, and whether it took guards."""
-    free = remez(layout, bands)
-    if not gaps(bands):
-        return free, False
-    between = layout.amplitude(free.terms, Grid(gaps(bands), layout.count, density=8))
-    allowed = ceiling(bands) + free.error / min(band_weights(bands))
-    peak = np.abs(between).max() > allowed * (PEAK_MARGIN - 0.02)
-    if not peak and free.error < 1.05 * free.bound + floor:
-        return free, False
-    guarded = remez(layout, bands, _guards(layout, bands), level=max(free.bound, floor))
-    return (guarded, True) if peak or guarded.error < free.error else (free, False)
+def _attempt(layout: Layout, bands: Sequence[Band], floor: float) -> _Trial:
+    """The fit with free gaps if that has no peak, else the fit with guards."""
+
+    def judged(fit: Fit, is_guarded: bool) -> _Trial:
+        peak = measure(layout.taps(fit.terms), bands).overshoot
+        return _Trial(layout, fit, peak is not None, is_guarded)
+
+    free = judged(remez(layout, bands), False)
+    if not gaps(bands) or (not free.has_peak and (free.fit.is_level or free.fit.error < floor)):
+        return free
+    guarded = judged(remez(layout, bands, _guards(layout, bands), max(free.fit.bound, floor)), True)
+    return min(guarded, free, key=lambda trial: (trial.has_peak, trial.fit.error))
 
 
 def _guards(layout: Layout, bands: Sequence[Band]) -> list[Guard]:

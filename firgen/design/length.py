@@ -13,6 +13,7 @@ from firgen.design.methods import draft, most_taps
 from firgen.design.target import top_gain, transitions, wanted
 from firgen.errors import InputError
 from firgen.spec import FilterSpec, Method, Shape, format_frequency
+from firgen.spec.limits import MAX_TAPS
 from firgen.spec.rules import method_of
 
 log = logging.getLogger(__name__)
@@ -50,8 +51,8 @@ def _hardest_transition(filter: FilterSpec) -> tuple[int, float, float]:
     return hardest
 
 
-def shortest(filter: FilterSpec) -> Draft:
-    """The fewest taps that meet the bands, or else the nearest miss."""
+def shortest(filter: FilterSpec, most: int = MAX_TAPS) -> Draft:
+    """The fewest taps, up to `most`, that meet the bands; or else the nearest miss."""
     estimate, start, stop = _hardest_transition(filter)
     if estimate > most_taps(filter):
         edges = " to ".join(format_frequency(f, filter.sample_rate) for f in (start, stop))
@@ -84,7 +85,7 @@ def shortest(filter: FilterSpec) -> Draft:
     patience = _PATIENCE.get(method_of(filter) or Method.EQUIRIPPLE, 1)
     best = None
     for type in types_for(filter, None):
-        limit = best - 1 if best else _REACH * estimate + 400
+        limit = best - 1 if best else min(_REACH * estimate + 1500, most)
         lengths = lengths_of(filter, type)
         lengths = range(lengths.start, min(lengths.stop, limit + 1), lengths.step)
         best = _least_passing(excess, lengths, best or estimate, nothing, patience) or best

@@ -94,7 +94,9 @@ def _error(band: Band, frequencies: Floats, levels: Floats) -> Floats:
 
 def _tallest(frequencies: Floats, values: Floats) -> Floats:
     places, heights = find_peaks(frequencies, values)
-    return places[np.argsort(heights)[-_CANDIDATES:]]
+    # The ripples next to an edge are lopsided, so a parabola may rank them too low.
+    outer = np.sort(places)
+    return np.concatenate([places[np.argsort(heights)[-_CANDIDATES:]], outer[:2], outer[-2:]])
 
 
 def _highest(taps: Floats, parts: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:

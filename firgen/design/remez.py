@@ -20,7 +20,6 @@ from firgen.spec import Band
 _STEPS = 60
 _STALLED_STEPS = 4
 _FLAT = 1e-5  # the spread of the extremes at which the error counts as equiripple
-_NOISE = 3e-14  # of the sum of the terms' sizes
 _HUGE = 1e7  # terms this many times the gain mean that the response has run away in a gap
 
 
@@ -33,12 +32,16 @@ class Guard(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """The best terms found, their largest weighted `error`, and a `bound` under the optimum."""
+    """Some terms, their largest weighted `error`, and a `bound` under the least possible."""
 
     terms: Floats
     error: float
     bound: float
-    converged: bool
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the ripples are equal, near enough to show that no terms do better."""
+        return 0.99 * self.bound <= self.error < 1.01 * self.bound
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,8 @@ def remez(
     dense = _Points(np.hstack([_points(p, grid.frequencies[part]) for p, part in sections]))
     reference = _first_reference(layout, dense, level)
     signs = (-1.0) ** np.arange(layout.size + 1)
-    best = Fit(np.zeros(layout.size), np.inf, 0.0, False)
-    bound, stalled, spread = 0.0, 0, np.inf
+    best = Fit(np.zeros(layout.size), np.inf, 0.0)
+    before, stalled, spread = 0.0, 0, np.inf
     for _ in range(_STEPS):
         if reference is None or (solved := _solve(layout, reference, signs)) is None:
             break
@@ -101,20 +104,17 @@ def remez(
         extremes, heights = _extremes(sections, grid, errors)
         error = max(float(np.abs(heights).max()), delta)
 
-        stalled = 0 if exact > bound * (1 + 1e-9) or exact <= 0 < len(guards) else stalled + 1
-        bound = max(bound, exact)
-        size = np.abs(terms).sum()
-        noise = _NOISE * size * max(band_weights(bands))
-        guarded = np.abs(heights[extremes[3] > 0]).max(initial=0) <= level * 1.02
-        converged = guarded and error <= bound * (1 + _FLAT) + min(noise, 0.01 * bound)
-        if guarded and (error < best.error or converged):
-            best = Fit(terms, error, bound, converged)
-        if (
-            converged
-            or stalled >= _STALLED_STEPS
-            or (size > _HUGE * top_gain(bands) and not guards)
-        ):
+        if np.abs(heights[extremes[3] > 0]).max(initial=0) <= 1.02 * level:
+            fit = Fit(terms, error, exact)
+            best = fit if fit.is_level or (not best.is_level and error < best.error) else best
+            if fit.is_level and (error < exact * (1 + _FLAT) or exact < before * (1 + _FLAT / 10)):
+                break
+        # In exact arithmetic the bound rises at every step; it falls when round-off has won.
+        stalled += 0 < before >= exact
+        has_run_away = not guards and np.abs(terms).sum() > _HUGE * top_gain(bands)
+        if stalled >= _STALLED_STEPS or has_run_away:
             break
+        before = exact
         spread = error / delta if delta else np.inf
         higher = np.abs(heights) > delta
         reference = _exchange(
@@ -122,7 +122,7 @@ def remez(
             np.concatenate([side * signs * delta, heights[higher]]),
             layout.size + 1,
         )
-    return best._replace(bound=bound)
+    return best
 
 
 def _first_reference(layout: Layout, dense: _Points, level: float) -> _Points | None:

@@ -8,18 +8,28 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_EDGE_POINTS = 24
+_EDGE_POINTS = 56
+
+
+class _Transform:
+    """The sum of values[k] exp(-2j pi f k) over at most `count` values, at any frequencies."""
+
+    def __init__(self, frequencies: Floats, count: int) -> None:
+        # With k = a * width + b, each frequency needs 2 sqrt(count) exponentials and not count.
+        self._width = isqrt(count - 1) + 1
+        turns = np.outer(frequencies, np.arange(self._width))
+        self._fine = np.exp(-2j * np.pi * turns)
+        self._coarse = np.exp(-2j * np.pi * (turns * self._width % 1))
+
+    def __call__(self, values: Floats) -> NDArray[np.complex128]:
+        square = np.zeros((self._width, self._width))
+        square.flat[: len(values)] = values
+        return np.einsum("fa,fa->f", self._fine @ square.T, self._coarse)
 
 
 def transform(values: Floats, frequencies: Floats) -> NDArray[np.complex128]:
-    """The sum of values[k] exp(-2j pi f k) at any frequencies."""
-    # With k = a * width + b, each frequency needs 2 sqrt(n) exponentials and not n.
-    width = isqrt(len(values) - 1) + 1
-    square = np.zeros(width * width)
-    square[: len(values)] = values
-    turns = np.outer(frequencies, np.arange(width))
-    inner = np.exp(-2j * np.pi * turns) @ square.reshape(width, width).T
-    return (inner * np.exp(-2j * np.pi * (turns * width % 1))).sum(axis=1)
+    """The frequency response of taps, at any frequencies in cycles per sample."""
+    return _Transform(frequencies, len(values))(values)
 
 
 class Grid:
@@ -44,13 +54,14 @@ class Grid:
         self.frequencies: Floats = np.concatenate(frequencies)
         self._bins = np.concatenate(bins)
         self._off_bin = np.flatnonzero(self._bins < 0)
+        self._near_edges = _Transform(self.frequencies[self._off_bin], count)
         ends = np.cumsum([len(part) for part in frequencies])
         self.slices = [slice(end - len(p), end) for end, p in zip(ends, frequencies, strict=True)]
 
     def transform(self, values: Floats) -> NDArray[np.complex128]:
         """`transform` at these frequencies."""
         result = np.fft.rfft(values, self._size)[self._bins]
-        result[self._off_bin] = transform(values, self.frequencies[self._off_bin])
+        result[self._off_bin] = self._near_edges(values)
         return result
 
 

@@ -12,6 +12,7 @@ from firgen.spec import Band, Cic
 
 # Between bands, a gain this far above all that the bands allow (0.5 dB) is a peak.
 PEAK_MARGIN = 1.06
+_RUN_ON = 1.25  # times its gain at the edge, for a sloped or compensating band
 
 
 def cic_droop(cic: Cic, frequencies: Floats) -> Floats:
@@ -77,17 +78,16 @@ def bridge(bands: Sequence[Band], frequencies: Floats) -> Floats:
 
 def ceiling(bands: Sequence[Band]) -> float:
     """The highest gain that belongs anywhere, between the bands too."""
+    middles = [0.0, *((lower.stop + upper.start) / 2 for lower, upper in pairwise(bands)), 0.5]
     levels = []
-    for band, following in zip(bands, [*bands[1:], None], strict=True):
-        edges = np.array([band.start, band.stop])
-        level = float(((np.array(band.gains) + (band.deviation or 0)) * curve(band, edges)).max())
+    for band, reach in zip(bands, pairwise(middles), strict=True):
+        edges = (band.start, band.stop)
+        level = ((np.array(band.gains) + (band.deviation or 0)) * curve(band, edges)).max()
         # A rising response cannot turn at the very edge, so it may run on some way.
-        reach = (band.stop + following.start) / 2 if following else 0.5
-        first, last = band.gains
-        slope = max(last - first, 0) / (band.stop - band.start)
-        onward = (last + slope * (reach - band.stop)) * float(curve(band, reach))
-        levels.append(max(level, min(onward, 4 * level) if band.cic else onward))
-    return max(levels)
+        slope = (band.gains[1] - band.gain) / (band.stop - band.start)
+        onward = ((band.gain + slope * (np.array(reach) - band.start)) * curve(band, reach)).max()
+        levels.append(max(level, onward if band.derivative else min(onward, _RUN_ON * level)))
+    return float(max(levels))
 
 
 def transitions(
