@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from firgen.cli.output import print_json, print_rows
+from firgen.cli.run import add_sample_arguments
+from firgen.errors import InputError
 
 if TYPE_CHECKING:
     from firgen.verify.corners import Corner
@@ -17,6 +19,12 @@ Rows = list[tuple[str, str]]
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="a folder from `firgen build`")
+    add_simulation_arguments(parser)
+    _add_extras(parser)
+
+
+def add_simulation_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `firgen build` shares."""
     parser.add_argument(
         "--simulator",
         type=str.lower,
@@ -30,9 +38,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="random samples, on top of the directed ones (default: to suit the core)",
     )
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: 1")
+
+
+def _add_extras(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--input", type=Path, metavar="FILE", help="also play this signal (text, .npy or .wav)"
     )
+    add_sample_arguments(parser)
     parser.add_argument(
         "--waves",
         action="store_true",
@@ -48,14 +60,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from firgen.fixed import FixedFir
+    from firgen.fixed.signals import WordReader
     from firgen.verify import verify_build
 
+    signal = None
+    if args.input:
+        fir = FixedFir.load(args.folder)
+        signal = WordReader(
+            args.input, fir.input, fir.channels, column=args.sample_column, as_words=args.words
+        )
+    elif args.sample_column is not None or args.words:
+        raise InputError("--column and --words say how to read --input FILE. Give that too.")
     verdict = verify_build(
         args.folder,
         simulator=args.simulator,
         samples=args.samples,
         seed=args.seed,
-        input=args.input,
+        input=signal,
         waves=args.waves,
         mutate=args.mutate,
     )

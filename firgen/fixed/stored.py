@@ -9,6 +9,8 @@ from typing import Any
 from firgen.errors import InputError
 from firgen.fixed.format import Format
 from firgen.fixed.model import FixedFir
+from firgen.fixed.recursive import ResonatorFir
+from firgen.fixed.resonators import Resonators
 from firgen.text import read_text
 
 MANIFEST_FORMAT = 1
@@ -26,6 +28,7 @@ def fir_to_json(fir: FixedFir) -> dict[str, Any]:
         "output": fir.output,
     }
     return {
+        **({"structure": fir.structure.to_json()} if isinstance(fir, ResonatorFir) else {}),
         "coefficients": list(fir.coefficients),
         "formats": {name: asdict(value) for name, value in formats.items() if value},
         "rounding": fir.rounding.value,
@@ -50,6 +53,9 @@ def fir_from_json(data: dict[str, Any], where: str) -> FixedFir:
             **{key: _entry(data, key, int) for key in ("interpolation", "decimation")},
             **{key: hardware[key] for key in ("channels", "reloadable", "fold") if key in hardware},
         }
+        if "structure" in data:
+            structure = Resonators.from_json(data["structure"])
+            return ResonatorFir(coefficients=tuple(words), structure=structure, **fields)
         return FixedFir(coefficients=tuple(words), **fields)
     except InputError as error:
         raise InputError(f"{where}: the manifest is damaged: {error} {_REBUILD}") from error

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 
 from firgen.errors import InputError
 from firgen.fixed import FixedFir, Format
+from firgen.fixed.recursive import ResonatorFir
 from firgen.hardware import buffer
 from firgen.hardware.delay import count_to
 from firgen.hardware.flow import Feed, Sums
@@ -59,6 +60,7 @@ class Core(wiring.Component):
     """
 
     def __init__(self, fir: FixedFir, options: HardwareSpec) -> None:
+        options = _fit_structure(fir, options)
         options = replace(options, channels=fir.channels, reloadable=fir.reloadable, fold=fir.fold)
         options, reason = resolve_options(options, fir.interpolation, fir.decimation)
         options, reason = _fit_product(fir, options, reason)
@@ -143,6 +145,20 @@ class Core(wiring.Component):
             pipe.load(channel, count_to(channel, fir.channels), valid & self.o.ready)
             pipe.m.d.comb += self.o_last.eq(channel == fir.channels - 1)
         return stage
+
+
+def _fit_structure(fir: FixedFir, options: HardwareSpec) -> HardwareSpec:
+    """The model of a recursive structure and its hardware only go with each other."""
+    kind, recursive = options.architecture, Architecture.FREQUENCY_SAMPLING
+    if isinstance(fir, ResonatorFir) and kind in (None, Architecture.AUTO):
+        return replace(options, architecture=recursive)
+    if isinstance(fir, ResonatorFir) != (kind is recursive):
+        raise InputError(
+            f'hardware.architecture is "{kind}", but the model was quantized for '
+            f"{'plain taps' if kind is recursive else 'resonators'}. "
+            "Quantize a spec that names the architecture."
+        )
+    return options
 
 
 def _fit_product(fir: FixedFir, options: HardwareSpec, reason: str) -> tuple[HardwareSpec, str]:

@@ -62,7 +62,7 @@ def _outside(word: Word, low: int, high: int) -> tuple[Value, Value]:
     """Whether a plain word is below `low`, and above `high`, which is 2^n - 1."""
     value, bits = word.value, high.bit_length()
     negative = value[-1] if value.shape().signed else Const(0, 1)
-    top = value[bits : len(value) - value.shape().signed]
+    top = value[: len(value) - value.shape().signed][bits:]
     above = ~negative & top.any() if word.high > high else Const(0, 1)
     if word.low >= low:
         return Const(0, 1), above

@@ -40,10 +40,9 @@ class Shell:
     def _output(self, name: str, source: Value, description: str) -> None:
         self.module.d.comb += self._port(name, "output", len(source), description).eq(source)
 
-    def _words_in(self, name: str, target: Value, form: Format, lanes: int, width: int) -> None:
+    def _words_in(self, name: str, form: Format, lanes: int, width: int) -> Value:
         port = self._port(name, "input", lanes * width, _layout(form, lanes, width, "are ignored"))
-        words = [port[n * width :][: form.bits] for n in range(lanes)]
-        self.module.d.comb += Value.cast(target).eq(Cat(words))
+        return Cat(port[n * width :][: form.bits] for n in range(lanes))
 
     def _words_out(self, name: str, width: int) -> None:
         form, lanes, payload = self.core.fir.output, self.core.output_lanes, self.core.o.payload
@@ -54,7 +53,8 @@ class Shell:
 
     def _streams(self) -> None:
         core, fir, options = self.core, self.core.fir, self.core.options
-        self._words_in("s_axis_tdata", core.i.payload, fir.input, options.lanes, _bytes(fir.input))
+        samples = self._words_in("s_axis_tdata", fir.input, options.lanes, _bytes(fir.input))
+        self.module.d.comb += core.i.payload.eq(samples)
         self._input("s_axis_tvalid", core.i.valid, "an input is offered")
         self._output("s_axis_tready", core.i.ready, "the core takes it at this edge")
         if options.tlast:
@@ -70,18 +70,19 @@ class Shell:
         if options.tuser:
             self._output("m_axis_tuser", core.o_user, "came with this sample")
         if fir.reloadable:
-            word, form = core.coef.payload, fir.coefficient
-            self._words_in("s_axis_coef_tdata", word.data, form, 1, _bytes(form))
+            word = self._words_in("s_axis_coef_tdata", fir.coefficient, 1, _bytes(fir.coefficient))
             self._input("s_axis_coef_tvalid", core.coef.valid, "a coefficient is offered")
             self._output("s_axis_coef_tready", core.coef.ready, "low while a new set waits")
             length = len(fir.load_sequence(fir.coefficients))
-            self._input("s_axis_coef_tlast", word.last, f"marks the last of {length} words")
+            last = self._port("s_axis_coef_tlast", "input", 1, f"marks the last of {length} words")
+            self.module.d.comb += core.coef.payload.eq(Cat(word, last))
             self._output("coef_error", core.coef_error, "the last load had the wrong length")
 
     def _enable(self) -> None:
         core, fir = self.core, self.core.fir
         self._input("ce", core.i.valid, "take din at this edge")
-        self._words_in("din", core.i.payload, fir.input, core.options.lanes, fir.input.bits)
+        samples = self._words_in("din", fir.input, core.options.lanes, fir.input.bits)
+        self.module.d.comb += core.i.payload.eq(samples)
         self._words_out("dout", fir.output.bits)
         self._output("dout_valid", core.o.valid, "dout is an output, for this clock only")
         if fir.channels > 1:

@@ -13,13 +13,16 @@ from firgen.fixed.stored import fir_to_json
 from firgen.optimize.advice import advise, rounding_bits
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.lengths import cheapest
+from firgen.optimize.multiplierless import fewest_adders
+from firgen.optimize.resonators import fit_resonators
 from firgen.optimize.rounded import given_words
 from firgen.optimize.widths import Widths
-from firgen.spec import Quantizer
+from firgen.spec import Architecture, Quantizer
 from firgen.spec.units import decibels
 
 _log = logging.getLogger(__name__)
 
+_MORE_MARGIN = "The resonators need more margin: leave fixed.coefficients out, or ease a band."
 _COARSE = 0.01  # of the peak gain: rounding that moves the response this far draws a warning
 
 
@@ -66,6 +69,17 @@ def quantize_filter(design: Design) -> Quantized:
     Where the spec leaves out the bits or the taps, the cheapest that meet the bands are chosen.
     Missed bands are a result, with `advice`, and not an error.
     """
+    if design.spec.hardware.architecture is Architecture.FREQUENCY_SAMPLING:
+        fir, response, notes = fit_resonators(design)
+        advice = () if response.meets_spec else design.advice or (_MORE_MARGIN,)
+        return Quantized(
+            design=design,
+            fir=fir,
+            response=response,
+            quantizer=Quantizer.ROUND,
+            notes=notes,
+            advice=advice,
+        )
     if design.words is not None:
         given = given_words(design, design.words)
         return Quantized(
@@ -96,6 +110,8 @@ def _choose(design: Design) -> tuple[Widths, Candidate]:
     if not found:
         return widths, widths.best(widths.rounder.rounded(widths.rounder.default_bits))
     widths, start = found
+    if spec.hardware.architecture is Architecture.MULTIPLIERLESS and widths.searches:
+        return fewest_adders(Widths(design), start)
     chosen = widths.best(start)
     keeps_width = widths.rounder.asked.bits or spec.hardware.reloadable
     return widths, chosen if keeps_width else chosen.narrowed()

@@ -4,7 +4,7 @@ Verilog's rules of width and sign then have nothing to decide. The exception is 
 the top of a statement, where signed operands are left to extend themselves, as a person would.
 """
 
-from firgen.emit.verilog.netlist import CONSTANT, Bits, Cell, Netlist, Run, runs
+from firgen.emit.verilog.netlist import CONSTANT, HIGH, Bits, Cell, Netlist, Run, runs
 
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
@@ -19,6 +19,9 @@ def literal(value: int, width: int, *, signed: bool = False) -> str:
 
 
 def _without_extension(bits: Bits) -> Bits:
+    # A negative constant keeps its width: in a wider sum, -4'sd8 would be plus eight.
+    if bits[-1] == HIGH and all(cell == CONSTANT for cell, _ in bits):
+        return bits
     while len(bits) > 1 and bits[-1] == bits[-2]:
         bits = bits[:-1]
     return bits

@@ -1,0 +1,73 @@
+"""Design, quantize, write the Verilog and verify it."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from firgen.cli.output import print_json, print_rows
+from firgen.cli.quantize import quantized_rows
+from firgen.cli.source import add_source_arguments, open_source
+from firgen.cli.summary import Row
+from firgen.cli.verify import add_simulation_arguments, verdict_rows
+
+if TYPE_CHECKING:
+    from firgen.emit.manifest import Manifest
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="the build folder (default: build/NAME)"
+    )
+    parser.add_argument("--no-verify", action="store_true", help="stop before the simulation")
+    add_simulation_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from firgen.pipeline import build
+
+    spec = open_source(args)
+    result = build(
+        spec,
+        args.output or Path("build", spec.name),
+        verify=not args.no_verify,
+        simulator=args.simulator,
+        samples=args.samples,
+        seed=args.seed,
+    )
+    if args.json:
+        print_json(result.to_json())
+        return 0 if result.passed else 1
+    rows = [
+        ("name", spec.name),
+        *quantized_rows(result.quantized),
+        *_hardware_rows(result.manifest),
+        ("written", f"{result.folder / spec.name}.v, with its manifest and report.html"),
+    ]
+    if result.verdict:
+        rows += verdict_rows(result.verdict)
+    if not result.manifest.response.meets_spec and (not result.verdict or result.verdict.passed):
+        rows = [*(row for row in rows if row[0] != "verdict"), ("verdict", "FAIL: bands missed")]
+    elif not result.verdict:
+        rows.append(("verdict", "not verified"))
+    print_rows(rows)
+    return 0 if result.passed else 1
+
+
+def _hardware_rows(manifest: "Manifest") -> list[Row]:
+    options, info, fir = manifest.options, manifest.info, manifest.fir
+    clocks = options.clocks_per_sample
+    rate = [f"a sample every {clocks} clocks" if clocks != 1 else "a sample a clock"]
+    if options.lanes > 1:
+        rate = [f"{options.lanes} samples a clock"]
+    if fir.channels > 1:
+        rate.append(f"{fir.channels} channels in turn")
+    if max(fir.interpolation, fir.decimation) > 1:
+        rate.append(f"{fir.interpolation} out for {fir.decimation} in")
+    return [
+        ("architecture", f"{options.architecture}" + f", since {info.reason}" * bool(info.reason)),
+        ("multipliers", str(info.multipliers)),
+        ("adders", str(info.adders)),
+        ("rate", ", ".join(rate)),
+        ("latency", f"{info.latency} clocks"),
+    ]

@@ -1,0 +1,102 @@
+"""The stages in a row, from a spec to a verified build folder."""
+
+import logging
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from firgen.design import design_filter, open_spec
+from firgen.emit.folder import write_build
+from firgen.emit.manifest import Manifest, describe
+from firgen.emit.verilog import emit_verilog
+from firgen.errors import InputError
+from firgen.hardware.options import resolve_options
+from firgen.optimize import Quantized, quantize_filter
+from firgen.report import refresh_report, report_html
+from firgen.spec import Spec
+from firgen.verify import Verdict, verify_build
+from firgen.verify.handoff import handoff_files
+from firgen.verify.plan import DEFAULT_SEED, check_samples_and_seed
+from firgen.verify.simulators import find_simulators
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildResult:
+    """What `build` made. `verdict` is None if the core was not verified."""
+
+    folder: Path
+    quantized: Quantized
+    manifest: Manifest
+    verdict: Verdict | None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the bands are met and, if the core was verified, it passed."""
+        return self.manifest.response.meets_spec and (not self.verdict or self.verdict.passed)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `firgen build --json` prints: the manifest, and what came of it."""
+        return self.manifest.to_json() | {
+            "advice": list(self.quantized.advice),
+            "verdict": self.verdict and self.verdict.to_json(),
+            "passed": self.passed,
+        }
+
+
+def build(
+    spec: Spec | str | PathLike[str],
+    folder: str | PathLike[str],
+    *,
+    verify: bool = True,
+    simulator: str | None = None,
+    samples: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> BuildResult:
+    """Design, quantize, write the Verilog and all that goes with it, and verify it.
+
+    `spec` is a `Spec`, or the path of a spec or of a coefficient file. Missed bands and a failed
+    verdict are results: look at `passed`. An earlier build in `folder` is replaced as a whole.
+    """
+    spec = spec if isinstance(spec, Spec) else open_spec(spec)
+    folder = Path(folder)
+    if verify:
+        check_samples_and_seed(samples, seed)
+        find_simulators(simulator)
+    quantized, manifest = _make(spec)
+    log.info("Writing %s", folder / f"{spec.name}.v")
+    files = handoff_files(manifest, emit_verilog(manifest))
+    write_build(folder, files | {"report.html": report_html(manifest)})
+    verdict = None
+    if verify:
+        where = folder / f"{spec.name}.json"
+        verdict = verify_build(where, simulator=simulator, samples=samples, seed=seed)
+        refresh_report(where)
+    return BuildResult(folder=folder, quantized=quantized, manifest=manifest, verdict=verdict)
+
+
+def _make(spec: Spec) -> tuple[Quantized, Manifest]:
+    filter = spec.filter
+    try:
+        # The words depend on the architecture, and a combination that is not built stops here.
+        options, _ = resolve_options(spec.hardware, filter.interpolation, filter.decimation)
+    except InputError as error:
+        raise InputError(f"{spec.source}: {error}") from error
+    quantized = quantize_filter(design_filter(replace(spec, hardware=options)))
+    design = quantized.design
+    try:
+        manifest = describe(
+            spec.name,
+            quantized.fir,
+            spec.hardware,
+            float_coefficients=design.taps,
+            response=quantized.response,
+            sample_rate=filter.sample_rate,
+            method=design.method,
+            notes=(*design.notes, *quantized.notes),
+        )
+    except InputError as error:
+        raise InputError(f"{spec.source}: {error}") from error
+    return quantized, manifest
