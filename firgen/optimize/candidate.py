@@ -35,11 +35,14 @@ class Candidate:
         return any(self.words) and self.response.meets_spec and self.response.error <= allowed
 
     @property
+    def peaks(self) -> bool:
+        """Whether the words peak between the bands, where the design does not."""
+        return bool(self.response.overshoot and not self.design.response.overshoot)
+
+    @property
     def rank(self) -> tuple[bool, bool, bool, float]:
         """Less is better."""
-        response = self.response
-        peaks = bool(response.overshoot and not self.design.response.overshoot)
-        return not any(self.words), not response.meets_spec, peaks, response.error
+        return not any(self.words), not self.response.meets_spec, self.peaks, self.response.error
 
     @cached_property
     def fir(self) -> FixedFir:

@@ -16,6 +16,7 @@ from firgen.optimize.region import Region, sketch
 
 FREEDOM = 0.05  # of the gain: how far an equiripple design may drift between its bands
 
+_MOST_UNKNOWNS = 320
 _DENSITY = 32  # points to a ripple: a peak between two of them is missed by 0.12% at most
 _STRIDE, _EDGE_STRIDE = 6, 2  # the search itself looks at fewer
 _SHAPED_DRIFT, _MINIMAX_DRIFT = 3, 40  # times what rounding does
@@ -97,7 +98,13 @@ def is_minimax(design: Design) -> bool:
     return design.method == "equiripple"
 
 
-def band_errors(design: Design) -> list[float]:
+def fits_lattice(design: Design) -> bool:
+    """Whether the design is small enough for a `Fit`, whose work grows as the cube."""
+    count = len(Unknowns(design))
+    return count <= _MOST_UNKNOWNS and len(design.taps) <= 4 * _MOST_UNKNOWNS
+
+
+def _band_errors(design: Design) -> list[float]:
     """The weighted error of the design in each band."""
     weights = band_weights(design.spec.filter.bands)
     return [w * b.deviation for w, b in zip(weights, design.response.bands, strict=True)]
@@ -108,7 +115,7 @@ def search_grid(design: Design, density: int) -> tuple[Floats, Floats, Floats]:
     bands = design.spec.filter.bands
     frequencies, desired, weights = band_grid(bands, len(design.taps), density)
     if any(band.deviation for band in bands):
-        for band, error in zip(bands, band_errors(design), strict=True):
+        for band, error in zip(bands, _band_errors(design), strict=True):
             if not band.deviation:
                 inside = (band.start < frequencies) & (frequencies < band.stop)
                 inside |= np.isclose(frequencies, band.start) | np.isclose(frequencies, band.stop)
@@ -199,19 +206,22 @@ class Fit:
     def _drift_limits(self, error: float, size: float) -> tuple[Floats, Floats]:
         rounding = sqrt(len(self.design.taps)) / size  # about the most that rounding does
         if not is_minimax(self.design):
-            return self._designed - _SHAPED_DRIFT * rounding, self._designed + _SHAPED_DRIFT * rounding
+            return (
+                self._designed - _SHAPED_DRIFT * rounding,
+                self._designed + _SHAPED_DRIFT * rounding,
+            )
         drift = max(self._freedom * self._ceiling, _MINIMAX_DRIFT * rounding)
         # Stop short of what would be reported as a peak between the bands.
         top = max(self._ceiling, self._top + error / self._top_weight / 2) * (PEAK_MARGIN - 0.01)
         tops = np.maximum(top, np.abs(self._designed) + rounding)
         return np.maximum(self._designed - drift, -tops), np.minimum(self._designed + drift, tops)
 
-    def region(self, error: float, scale: Scale, kept: Any = slice(None)) -> Region | None:
-        """The words with at most this error, of which all but the unknowns `kept` are zero."""
+    def region(self, error: float, scale: Scale) -> Region | None:
+        """The words with at most this error, after the change of size if it has play."""
         size, count = scale.size, len(self.unknowns)
         low, high = self._drift_limits(error, size)
         least, most = scale.limits
-        rows = np.vstack([self.rows[self._working], self._watched, np.eye(count)])[:, kept]
+        rows = np.vstack([self.rows[self._working], self._watched, np.eye(count)])
         per_size = np.concatenate(
             [self.asked[self._working], (low + high) / 2 - self._watched_pinned, np.zeros(count)]
         )

@@ -32,7 +32,7 @@ def redesigned(design: Design, counts: Sequence[int]) -> Iterator[Widths]:
                 yield widths
 
 
-def _spread(counts: list[int], most: int) -> list[int]:
+def spread(counts: list[int], most: int) -> list[int]:
     """At most so many of the counts, with the last, and closer together near the first."""
     if len(counts) <= most:
         return counts
@@ -51,7 +51,7 @@ def cheapest(first: Widths) -> tuple[Widths, Candidate] | None:
     if not found or len(allowed) == 1:
         return (first, found) if found else _shortest(first)
     chosen, best = first, found
-    for count in _spread(longer_counts(design, 0.08, 6), _tries(design)):
+    for count in spread(longer_counts(design, 0.08, 6), _tries(design)):
         fewer = max(found.format.bits - _LIKELY_SAVING, allowed[0])
         if _cost_at(first, fewer) * count / len(design.taps) >= best.cost:
             break
@@ -80,10 +80,10 @@ def _shortest(first: Widths) -> tuple[Widths, Candidate] | None:
         return None
 
     counts = longer_counts(design, 0.25, 16)
-    tried = _spread(counts, 2 * _tries(design))
+    tried = spread(counts, 2 * _tries(design))
     if not (best := first_meeting(tried)):
         return None
     count = len(best[0].design.taps)
     failed = max((other for other in tried if other < count), default=0)
     between = [other for other in counts if failed < other < count]
-    return first_meeting(_spread(between, _tries(design))) or best
+    return first_meeting(spread(between, _tries(design))) or best

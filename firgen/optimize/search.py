@@ -10,15 +10,13 @@ import numpy as np
 
 from firgen.design import Design
 from firgen.optimize.beam import beam_search, reduced_basis
-from firgen.optimize.fit import Fit, Scale, Unknowns, is_minimax
+from firgen.optimize.fit import Fit, Scale, Unknowns, fits_lattice, is_minimax
 from firgen.optimize.lattice import Floats
 from firgen.optimize.region import Region
 from firgen.optimize.shaping import Shaper
 
 Words = tuple[int, ...]
 
-_MOST_UNKNOWNS = 320
-_MOST_ROWS = 8_000_000  # unknowns times taps times the grid's density, roughly
 _WORK = 5_000_000  # beam width times the square of the unknowns
 _WIDEST, _WIDEST_QUICK = 5000, 800
 _FINALISTS = 4
@@ -32,10 +30,8 @@ class WordSearch:
     """Searches one design's words, at any scale. Each method returns a few sets, best first."""
 
     def __init__(self, design: Design) -> None:
-        count = len(Unknowns(design))
-        small = count <= _MOST_UNKNOWNS and 16 * count * len(design.taps) <= _MOST_ROWS
-        self._engine = _Lattice(Fit(design)) if small else Shaper(design)
-        self._idle = count == 0
+        self._engine = _Lattice(Fit(design)) if fits_lattice(design) else Shaper(design)
+        self._idle = not len(Unknowns(design))
 
     def meeting(self, scale: Scale) -> list[Words]:
         """A quick look for words that meet the bands."""

@@ -56,7 +56,9 @@ class Widths:
         rounded = self.rounder.rounded(bits)
         if rounded.good:
             return rounded
-        return next((c for c in self._searched(bits, thorough=False) if c.good), None)
+        return next(
+            (c for c in self._searched(bits, thorough=False) if c.good and not c.peaks), None
+        )
 
     def fewest_rounded(self, widths: range) -> Candidate | None:
         """Plain rounding at the first of `widths` where it meets the bands."""
