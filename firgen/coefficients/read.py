@@ -82,6 +82,8 @@ def _read(
         listing.bits, listing.fraction = int(stamp["bits"]), int(stamp["fraction"])
         listing.signed = not stamp["unsigned"]
         listing.radix = listing.radix or 10
+        if stamp["load"]:
+            listing.warnings.append("this is a load sequence, and may be only half of a filter.")
         if which is None and int(stamp["count"]) == len(listing.tokens):
             which = "all"
         elif which is None:

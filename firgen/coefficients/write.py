@@ -14,7 +14,7 @@ from firgen.files import write_file
 STAMP = re.compile(
     r"firgen: (?P<count>[0-9]{1,6}) (?P<hexadecimal>hexadecimal )?words of "
     r"(?P<bits>[1-9][0-9]{0,2}) bits(?P<unsigned> unsigned)? "
-    r"with fraction (?P<fraction>-?[0-9]{1,4})"
+    r"with fraction (?P<fraction>-?[0-9]{1,4})(?P<load> to load)?"
 )
 
 
@@ -25,11 +25,13 @@ class _Words:
     fraction: int
     signed: bool
     name: str
+    is_load: bool
 
     def stamp(self, kind: str = "words") -> str:
         return (
             f"firgen: {len(self.values)} {kind} of {self.bits} bits"
             f"{'' if self.signed else ' unsigned'} with fraction {self.fraction}"
+            f"{' to load in this order' if self.is_load else ''}"
         )
 
     def patterns(self, kind: str, digits: int) -> list[str]:
@@ -125,10 +127,12 @@ def write_coefficients(
     signed: bool = True,
     format: str | None = None,
     name: str = "fir",
+    is_load: bool = False,
 ) -> str:
     """Write words as coe, mif, hex (for `$readmemh`), csv, c or vhdl, and return which.
 
     With no `format`, the file's extension tells it. `name` starts the identifiers in C and VHDL.
+    `is_load` marks the words as a load sequence, which may be only half of a filter.
     """
     path = Path(path)
     by_suffix = {suffix: key for key, (_, suffixes) in _WRITERS.items() for suffix in suffixes}
@@ -149,5 +153,7 @@ def write_coefficients(
     # VHDL is the stricter: a letter first, and no underscore last or doubled.
     identifier = "_".join(re.findall("[A-Za-z0-9]+", name))
     identifier = identifier if identifier[:1].isalpha() else f"fir_{identifier}".rstrip("_")
-    write_file(path, _WRITERS[chosen][0](_Words(values, bits, fraction, signed, identifier)))
+    write_file(
+        path, _WRITERS[chosen][0](_Words(values, bits, fraction, signed, identifier, is_load))
+    )
     return chosen

@@ -1,0 +1,93 @@
+"""Pass samples (text, .npy or .wav) through the bit-exact model of a build."""
+
+import argparse
+import logging
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from firgen.cli.output import print_json, print_rows
+from firgen.errors import InputError
+
+if TYPE_CHECKING:
+    from firgen.fixed import FixedFir
+    from firgen.fixed.run import Run
+
+log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", type=Path, help="a build's folder or manifest")
+    parser.add_argument("input", metavar="INPUT", type=Path, help="text, .npy or .wav samples")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, help="a .wav, a .npy or a text file to write"
+    )
+    add_sample_arguments(parser)
+    parser.add_argument("--real", action="store_true", help="write real values, not words")
+    parser.add_argument(
+        "--rate",
+        type=float,
+        metavar="HZ",
+        help="the input's rate (default: its own, or the spec's)",
+    )
+
+
+def add_sample_arguments(parser: argparse.ArgumentParser, column: str = "--column") -> None:
+    """Add the options for reading samples, as `args.sample_column` and `args.words`."""
+    parser.add_argument(
+        column, dest="sample_column", type=int, metavar="N", help="take only this column, from 1"
+    )
+    parser.add_argument("--words", action="store_true", help="samples such as 12.0 are words too")
+
+
+def run(args: argparse.Namespace) -> int:
+    from firgen.fixed.run import run_file
+    from firgen.fixed.signals import WordReader
+    from firgen.fixed.stored import fir_from_json, read_manifest
+
+    path, manifest = read_manifest(args.folder)
+    fir = fir_from_json(manifest, str(path))
+    if args.output.resolve() in (path.resolve(), path.with_suffix(".v").resolve()):
+        raise InputError(f"{args.output}: this file is part of the build. Write to another.")
+    if args.rate is not None and not 0 < args.rate < math.inf:
+        raise InputError(f"--rate is {args.rate:g}. Give the input's rate in Hz, above 0.")
+    source = WordReader(
+        args.input, fir.input, fir.channels, column=args.sample_column, as_words=args.words
+    )
+    rate, designed = args.rate or source.rate, _designed_rate(manifest, fir)
+    if rate and designed and not math.isclose(rate, designed, rel_tol=1e-4):
+        log.warning(
+            "%s: the rate is %.8g Hz, but the filter is for %.8g Hz, so its bands move with it.",
+            *(args.input, rate, designed),
+        )
+    done = run_file(fir, source, args.output, rate=rate or designed, real=args.real)
+    _warn(done, fir)
+    if args.json:
+        print_json({"output": str(args.output), **asdict(done)})
+        return 0
+    channels = f" in {done.channels} channels" * (done.channels > 1)
+    taken, given = (f", {hz:.8g} Hz" if hz else "" for hz in (done.input_rate, done.output_rate))
+    print_rows(
+        [
+            ("read", f"{args.input}: {done.input_samples} samples{channels}{taken}"),
+            ("wrote", f"{args.output}: {done.output_samples} samples{given}, {fir.output}"),
+            ("overflows", str(done.overflows)),
+        ]
+    )
+    return 0
+
+
+def _designed_rate(manifest: dict[str, Any], fir: "FixedFir") -> float | None:
+    """The input rate that the spec gave. A rate of 1 or 2 only normalizes its frequencies."""
+    rate = manifest.get("sample_rate")
+    return rate / fir.interpolation if isinstance(rate, int | float) and 2 < rate < 1e30 else None
+
+
+def _warn(done: "Run", fir: "FixedFir") -> None:
+    if done.clipped_inputs:
+        log.warning("%d samples were clipped to the input (%s).", done.clipped_inputs, fir.input)
+    if done.sum_wraps:
+        log.warning("%d sums wrapped in the accumulator (%s).", done.sum_wraps, fir.sum_format)
+    if done.overflows:
+        log.warning("%d outputs overflowed (%s, %s).", done.overflows, fir.output, fir.overflow)
