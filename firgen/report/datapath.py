@@ -1,0 +1,158 @@
+"""The datapath diagram: a row for each family of registers, wired from the row above.
+
+A row draws at most four of its registers. Its wires show the pattern (a fold, a tree, a chain);
+the counts and widths beside it are those of the core.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from firgen.emit.manifest import Manifest
+from firgen.hardware.info import Stage
+from firgen.spec import Architecture
+
+_MIDDLE, _PITCH, _SIDE = 100, 42, 208  # in the units of the drawing
+_NODE_Y, _HALF, _HEIGHT = 40, 13, 56
+
+
+class _Wiring(Enum):
+    EACH = auto()  # every register has its own input
+    MIRROR = auto()  # outer pairs with outer
+    PAIRS = auto()  # neighbours are added
+    TAPPED = auto()  # in at the first, out from all
+    GATHERED = auto()  # in at all, out from the last
+    SERIES = auto()  # in at the first, out from the last
+    FEEDBACK = auto()  # a register that adds to itself
+    SIDE = auto()  # feeds the next row from the side
+
+
+# In the order in which a sample meets them: the symbol, and the wiring.
+_FAMILIES = {
+    "sample": ("reg", _Wiring.EACH),
+    "delay": ("z⁻¹", _Wiring.TAPPED),
+    "window": ("RAM", _Wiring.EACH),
+    "tap": ("reg", _Wiring.EACH),
+    "fold": ("+", _Wiring.MIRROR),
+    "coefficient": ("h", _Wiring.SIDE),
+    "multiple": ("≪+", _Wiring.EACH),
+    "comb": ("\N{MINUS SIGN}", _Wiring.SERIES),
+    "integrator": ("Σ", _Wiring.SERIES),
+    "resonator": ("res", _Wiring.FEEDBACK),
+    "product": ("\N{MULTIPLICATION SIGN}", _Wiring.EACH),
+    "trimmed": ("rnd", _Wiring.EACH),
+    "dsp": ("DSP", _Wiring.GATHERED),
+    "chain": ("+z⁻¹", _Wiring.GATHERED),
+    "sum": ("+", _Wiring.PAIRS),
+    "accumulator": ("Σ", _Wiring.FEEDBACK),
+    "result": ("mux", _Wiring.EACH),
+    "rounded": ("rnd", _Wiring.EACH),
+    "limited": ("lim", _Wiring.EACH),
+    "buffer": ("FIFO", _Wiring.EACH),
+}
+_RECURSIVE = (Architecture.RUNNING_SUM, Architecture.FREQUENCY_SAMPLING)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A stage as drawn: nodes at `nodes`, and wires that leave at `leaving`, both x positions."""
+
+    stage: Stage
+    symbol: str
+    nodes: tuple[int, ...]
+    gap: int | None  # where an ellipsis stands for the registers that are left out
+    wires: str
+    arrows: tuple[str, ...]
+    leaving: tuple[int, ...]
+
+    @property
+    def is_operator(self) -> bool:
+        """Whether it is drawn as a circle."""
+        return len(self.symbol) == 1 and not self.symbol.isascii() or self.symbol == "+"
+
+
+def datapath_rows(manifest: Manifest) -> list[Row]:
+    """The rows, from the input to the output."""
+    stages = list(manifest.info.datapath)
+    # In a tree the first adders may be a clock ahead of the multipliers, so clocks are no order.
+    if manifest.options.architecture not in _RECURSIVE:
+        ranks = {family: rank for rank, family in enumerate(_FAMILIES)}
+        if all(_family(stage) in ranks for stage in stages):
+            stages.sort(key=lambda stage: (ranks[_family(stage)], len(stage.name), stage.name))
+    rows: list[Row] = []
+    arriving, from_side = (_MIDDLE,), False
+    for stage in stages:
+        rows.append(_row(stage, arriving, from_side))
+        from_side = _SIDE in rows[-1].leaving
+        arriving = tuple(x for x in rows[-1].leaving if x != _SIDE)
+    return rows
+
+
+def closing_wires(rows: list[Row]) -> str:
+    """The wires from the last row to the output port."""
+    return "".join(_wire(x, _MIDDLE) for x in (rows[-1].leaving if rows else (_MIDDLE,)))
+
+
+def _family(stage: Stage) -> str:
+    return stage.name.rstrip("0123456789")
+
+
+def _row(stage: Stage, arriving: tuple[int, ...], from_side: bool) -> Row:
+    symbol, wiring = _FAMILIES.get(_family(stage), ("reg", _Wiring.EACH))
+    if wiring is _Wiring.SIDE:
+        through = (
+            "".join(f"M{x} 0V{_HEIGHT}" for x in (*arriving,)) + f"M{_SIDE} {_NODE_Y}V{_HEIGHT}"
+        )
+        return Row(stage, symbol, (_SIDE,), None, through, (), (*arriving, _SIDE))
+    if wiring is _Wiring.TAPPED and stage.words:
+        symbol = "z⁻ⁿ"
+    nodes, gap = _places(stage.count)
+    inputs = nodes[:1] if wiring in (_Wiring.TAPPED, _Wiring.SERIES) else nodes
+    leaving = nodes[-1:] if wiring in (_Wiring.GATHERED, _Wiring.SERIES) else nodes
+
+    links = _links(arriving, inputs, wiring)
+    wires = "".join(_wire(*link) for link in links)
+    wires += "".join(f"M{x} {_NODE_Y}V{_HEIGHT}" for x in leaving)
+    arrows = []
+    if wiring in (_Wiring.TAPPED, _Wiring.GATHERED, _Wiring.SERIES):
+        for left, right in zip(nodes, nodes[1:], strict=False):
+            start = right - _HALF - 10 if gap and left < gap < right else left
+            arrows.append(f"M{start} {_NODE_Y}H{right - _HALF - 2}")
+    if wiring is _Wiring.FEEDBACK:
+        arrows += [f"M{x} {_HEIGHT - 1}h{_HALF + 10}V{_NODE_Y}h-8" for x in nodes]
+    if from_side:
+        arrows.append(f"M{_SIDE} 0V{_NODE_Y}H{nodes[-1] + _HALF + 2}")
+    if wiring is _Wiring.TAPPED and stage.count < 4 and len(arriving) == 1:
+        # The newest sample is a tap too.
+        newest = nodes[0] - _PITCH + 10
+        wires += _wire(arriving[0], newest) + f"V{_HEIGHT}"
+        leaving = (newest, *leaving)
+    return Row(stage, symbol, nodes, gap, wires, tuple(arrows), leaving)
+
+
+def _places(count: int) -> tuple[tuple[int, ...], int | None]:
+    """Where the nodes of a row stand, and its ellipsis."""
+    if count > 4:
+        return tuple(_MIDDLE + x for x in (-76, -34, 34, 76)), _MIDDLE - 4
+    return tuple(_MIDDLE + _PITCH * (2 * n + 1 - count) // 2 for n in range(count)), None
+
+
+def _links(
+    sources: tuple[int, ...], sinks: tuple[int, ...], wiring: _Wiring
+) -> list[tuple[int, int]]:
+    """Pairs of a source and a sink that leave none of either unwired."""
+    count = max(len(sources), len(sinks))
+    if wiring is _Wiring.MIRROR and len(sources) > 1:
+        links = [(sources[n % len(sources)], sink) for n, sink in enumerate(sinks)]
+        links += [(sources[-1 - n % len(sources)], sink) for n, sink in enumerate(sinks)]
+        used = {source for source, _ in links}
+        return links + [(source, sinks[-1]) for source in sources if source not in used]
+    links = [
+        (sources[n * len(sources) // count], sinks[n * len(sinks) // count]) for n in range(count)
+    ]
+    if wiring is _Wiring.PAIRS and len(sources) == len(sinks) > 1:
+        links += [(sources[min(n ^ 1, count - 1)], sink) for n, sink in enumerate(sinks)]
+    return links
+
+
+def _wire(source: int, sink: int) -> str:
+    return f"M{source} 0L{sink} {_NODE_Y - _HALF}"

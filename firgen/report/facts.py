@@ -1,0 +1,215 @@
+"""The wording of a filter's figures: its bands, formats, cost, errors and words."""
+
+from dataclasses import dataclass
+
+from firgen.design import BandResponse, Response, measure
+from firgen.emit.manifest import Manifest
+from firgen.fixed import FixedFir
+from firgen.fixed.analysis import ErrorAnalysis, analyze_errors
+from firgen.report.subject import Subject
+from firgen.spec import format_frequency
+from firgen.spec.keys import TYPE_NAMES
+from firgen.spec.units import decibels
+
+Row = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class BandRow:
+    """One band: what was `asked`, a figure for each column, and "met", "missed" or "no limit"."""
+
+    title: str
+    edges: str
+    quantity: str
+    asked: str
+    figures: tuple[str, ...]
+    result: str
+
+
+def counted(count: int, thing: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "clock"), counted(2048, "tap")
+    ('1 clock', '2,048 taps')
+    """
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def band_table(subject: Subject) -> tuple[list[str], list[BandRow]]:
+    """The headings of the columns of figures, and a row for each band."""
+    columns = {
+        trace.label.capitalize(): (
+            subject.response
+            if trace is subject.final
+            else measure(trace.taps, subject.bands, trace.gain)
+        )
+        for trace in (subject.traces if subject.bands else ())
+    }
+    rtl = subject.rtl
+    rows = []
+    for number, result in enumerate(subject.response.bands):
+        band = result.band
+        quantity, unit, _, asked = _quantity(result)
+        figures = [_figure(response.bands[number], quantity) for response in columns.values()]
+        if rtl:
+            measured = _figure(rtl.response.bands[number], quantity)
+            figures.append("not resolved" if number in rtl.unresolved else measured)
+        gain = " to ".join(dict.fromkeys(f"{gain:.5g}" for gain in band.gains))
+        shaped = ", derivative" if band.derivative else ", CIC compensated" if band.cic else ""
+        edges = (format_frequency(edge, subject.sample_rate) for edge in (band.start, band.stop))
+        sign = "≥" if quantity == "attenuation" else "≤"
+        rows.append(
+            BandRow(
+                title="stop" if band.is_stopband else f"gain {gain}{shaped}",
+                edges=" to ".join(edges),
+                quantity=quantity,
+                asked=f"weight {band.weight:.4g}" if asked is None else f"{sign} {asked:.6g}{unit}",
+                figures=tuple(figures),
+                result="no limit" if asked is None else "met" if result.met else "missed",
+            )
+        )
+    return [*columns, *["RTL"] * bool(rtl)], rows
+
+
+def _quantity(result: BandResponse) -> tuple[str, str, float, float | None]:
+    """The name and unit of a band's figure, its value, and its limit."""
+    if result.attenuation_db is not None:
+        return "attenuation", " dB", result.attenuation_db, result.asked_attenuation_db
+    if result.ripple_db is not None and (result.asked_ripple_db or not result.band.deviation):
+        return "ripple", " dB", result.ripple_db, result.asked_ripple_db
+    return "deviation", "", result.deviation, result.band.deviation
+
+
+def _figure(result: BandResponse, heading: str) -> str:
+    quantity, unit, value, asked = _quantity(result)
+    kind, digits = ("f", 1) if quantity == "attenuation" else ("g", 3)
+    # A miss must not look like a tie, or like a pass.
+    while (
+        asked
+        and not result.met
+        and (float(f"{value:.{digits}{kind}}") - asked) * (value - asked) <= 0
+    ):
+        digits += 1
+    return f"{'' if quantity == heading else f'{quantity} '}{value:.{digits}{kind}}{unit}"
+
+
+def bands_status(response: Response) -> tuple[str, str]:
+    """How the bands came out: "good", "bad" or "none", and a sentence."""
+    limited = [result for result in response.bands if result.band.deviation]
+    missed = sum(not result.met for result in limited)
+    if missed:
+        return "bad", f"Misses {missed} of {counted(len(limited), 'band')}"
+    if limited:
+        return "good", "Meets its bands"
+    return "none", "No limits to meet" if response.bands else "No bands were given"
+
+
+def filter_rows(subject: Subject, fir: FixedFir | None = None, method: str = "") -> list[Row]:
+    """The length, the gain and the rates."""
+    response, kind = subject.response, subject.final.analysis.type
+    phase = f"linear phase (type {TYPE_NAMES[kind]})" if kind else "no symmetry"
+    taps = [f"{len(subject.final.taps):,}", phase, method.replace("_", " ")]
+    level = round(decibels(response.gain), 2) + 0.0
+    rows = [
+        ("Taps", ", ".join(filter(None, taps))),
+        (
+            "Gain",
+            f"{response.gain:.6g} ({level:+.2f} dB){'' if response.bands else ' at the peak'}",
+        ),
+    ]
+    up, down = (fir.interpolation, fir.decimation) if fir else (1, 1)
+    if max(up, down) > 1:
+        rows.append(("Rate change", f"up {up}, down {down}"))
+    if subject.sample_rate not in (1, 2):
+        taken, run, given = (format_frequency(1 / n, subject.sample_rate) for n in (up, 1, down))
+        rates = f"{taken} in, {given} out; taps at {run}" if max(up, down) > 1 else run
+        rows.append(("Sample rate", rates))
+    if peak := response.overshoot:
+        where = format_frequency(peak.frequency, subject.sample_rate)
+        rows.append(("Overshoot", f"{peak.db:+.1f} dB at {where}, between the bands"))
+    return rows
+
+
+def format_rows(fir: FixedFir) -> list[Row]:
+    """Each format, the rounding and the overflow."""
+    return [
+        ("Input", str(fir.input)),
+        ("Coefficients", f"{fir.coefficient}{', reloadable' * fir.reloadable}"),
+        *[("Products", str(fir.product))] * bool(fir.product),
+        ("Sum", str(fir.sum_format)),
+        ("Output", str(fir.output)),
+        ("Rounding", f"{fir.rounding}; on overflow, {fir.overflow}"),
+    ]
+
+
+def hardware_rows(manifest: Manifest) -> list[Row]:
+    """The architecture, its cost and its timing."""
+    options, info, fir = manifest.options, manifest.info, manifest.fir
+    clocks = options.clocks_per_sample or 1
+    rate = f"{counted(options.lanes, 'sample')} a clock"
+    if clocks > 1:
+        rate = f"a sample every {counted(clocks, 'clock')}"
+    if fir.channels > 1:
+        rate += f", {fir.channels:,} channels in turn"
+    first = " to the first output" * (max(fir.interpolation, fir.decimation) > 1)
+    rows = [
+        ("Architecture", f"{str(options.architecture).replace('_', ' ')}, target {options.target}"),
+        ("Cost", f"{counted(info.multipliers, 'multiplier')}, {counted(info.adders, 'adder')}"),
+        ("Latency", counted(info.latency, "clock") + first),
+        ("Input rate", rate),
+    ]
+    if manifest.sample_rate not in (1, 2):
+        needed = clocks * fir.channels / (fir.interpolation * options.lanes)
+        rows.append(("Clock needed", f"{format_frequency(needed, manifest.sample_rate)} or more"))
+    return rows
+
+
+def error_rows(fir: FixedFir) -> tuple[list[Row], list[Row]]:
+    """What can overflow, and the noise of rounding."""
+    found = analyze_errors(fir)
+    return _overflow_rows(fir, found), _noise_rows(fir, found)
+
+
+def _overflow_rows(fir: FixedFir, found: ErrorAnalysis) -> list[Row]:
+    def outcome(places: tuple[str, ...]) -> str:
+        effects = {
+            "accumulator": "the accumulator can wrap",
+            "output": f"the output can {'wrap' if fir.overflow == 'wrap' else 'saturate'}",
+        }
+        return " and ".join(effects[place] for place in places) or "no input can overflow"
+
+    low, high = found.output_range
+    rows = [("Worst case", outcome(found.overflows_at))]
+    if fir.reloadable:
+        rows.append(("With any set", outcome(found.any_set_overflows_at)))
+    rows += [
+        ("Words reached", f"{low:,} to {high:,}"),
+        ("Output holds", f"{fir.output.min_word:,} to {fir.output.max_word:,}"),
+    ]
+    if (headroom := found.headroom_db) is not None:
+        safe = f"; inputs {-headroom:.2f} dB under full scale fit the output"
+        hint = safe * (headroom < -0.005 and fir.input.signed and fir.output.signed)
+        rows.append(("Headroom", f"{round(headroom, 2) + 0.0:+.2f} dB{hint}"))
+    spare = found.accumulator_spare_bits
+    room = f"{counted(abs(spare), 'bit')} {'more' if spare > 0 else 'fewer'} than"
+    return [
+        *rows,
+        ("Sum", f"{fir.sum_format.bits} bits, {room if spare else 'just'} the worst case"),
+    ]
+
+
+def _noise_rows(fir: FixedFir, found: ErrorAnalysis) -> list[Row]:
+    if found.noise_dbfs is None:
+        return [("Rounding", "none: the output is exact")]
+    drops = {"each product": fir.product_shift, "the sum": fir.output_shift}
+    dropped = [f"{counted(bits, 'bit')} of {what}" for what, bits in drops.items() if bits > 0]
+    basis = "predicted for a busy input that does not overflow"
+    if not found.noise_model_applies:
+        basis = "only a guide: some rounded values are too small to act as noise"
+    return [
+        ("Rounding", f"{fir.rounding} drops {' and '.join(dropped)}"),
+        ("Bias", f"{found.bias + 0.0:.3g} LSB"),
+        ("Noise", f"{found.noise:.3g} LSB RMS"),
+        ("Together", f"{found.noise_dbfs:.1f} dB from a full-scale sine"),
+        ("Basis", basis),
+    ]

@@ -1,0 +1,177 @@
+"""The magnitude over the mask of the bands, whole and zoomed in on the passbands."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from firgen.design import curve, wanted
+from firgen.design.spectrum import Floats
+from firgen.design.target import span
+from firgen.report.style import MASK, MASK_EDGE, MUTED, RTL
+from firgen.report.subject import Subject, Trace
+from firgen.spec import Band
+
+_MOST_RIPPLES = 250  # more than these run together on a page, which then shows their peaks
+_MARKERS = 128
+
+
+def frequency_axis(axes: Axes, subject: Subject, start: float = 0.0, stop: float = 0.5) -> float:
+    """Label the x axis, and return the factor from cycles per sample to its unit."""
+    name, rate = subject.unit
+    axes.set_xlim(start * rate, stop * rate)
+    axes.set_xlabel(f"Frequency, {name}")
+    return rate
+
+
+def draw_trace(axes: Axes, subject: Subject, trace: Trace, x: Floats, y: Floats) -> None:
+    """One curve. The float one is broad, to show under a quantized one that follows it."""
+    width = 1.1 if trace is subject.final else 2.4
+    axes.plot(x, y, color=trace.colour, linewidth=width, label=trace.label)
+
+
+def draw_response(axes: Axes, subject: Subject) -> None:
+    """The magnitude in dB from 0 to half the sample rate."""
+    rate, gain = frequency_axis(axes, subject), subject.final.gain
+    bottom, top = _db_range(subject)
+    floor = bottom - (top - bottom)
+    for band in subject.bands:
+        if band.deviation:
+            f = _across(band)
+            low, high = (
+                np.maximum(_db(wanted(band, f) + sign * band.deviation * curve(band, f)), floor)
+                for sign in (-1, 1)
+            )
+            _draw_mask(axes, f * rate, None if band.is_stopband else low, high, (floor, top))
+    ripples = len(subject.final.taps) // 2
+    peaks_only = subject.coarse and ripples > _MOST_RIPPLES
+    for trace in subject.traces:
+        f, level = trace.spectrum
+        if peaks_only:
+            kept = _extremes(level, min(ripples // 2, 700), np.argmax)
+            f, level = f[kept], level[kept]
+        draw_trace(axes, subject, trace, f * rate, np.maximum(_db(level), floor))
+    if rtl := subject.rtl:
+        f, level = np.array(rtl.curve).T
+        kept = _extremes(level, _MARKERS, np.argmax)
+        _draw_rtl(axes, f[kept] * rate, np.maximum(_db(level[kept] / gain), floor))
+        if (noise := float(_db(np.array(rtl.noise / gain)))) > bottom:
+            axes.axhline(noise, color=MUTED, linestyle=":", linewidth=1, label="RTL uncertainty")
+    axes.set_ylim(bottom, top)
+    relative = f" from the gain of {gain:.5g}" if gain != 1 else ""
+    axes.set_title(f"Magnitude, dB{relative}{' (peaks of the ripples)' * peaks_only}")
+
+
+def draw_passband(axes: Axes, subject: Subject) -> None:
+    """The error in the passbands, or with none the top 3 dB of the response."""
+    bands = subject.passbands or [_top_band(subject.final)]
+    rate = frequency_axis(axes, subject, bands[0].start, bands[-1].stop)
+    # A band whose gain runs down to zero has no ripple in dB.
+    linear = any(min(band.gains) <= (band.deviation or 0) for band in bands)
+
+    def error(band: Band, f: Floats, level: Floats) -> Floats:
+        if linear:
+            return (level - wanted(band, f)) / curve(band, f)
+        return _db(level / wanted(band, f))
+
+    shown, limits = [], []
+    for band in bands:
+        start, stop = span(band)
+        if band.deviation:
+            f = _across(band)
+            room = band.deviation * curve(band, f)
+            limits.append((f, *(error(band, f, wanted(band, f) + r) for r in (-room, room))))
+        for trace in subject.traces:
+            f, level = _within(trace, start, stop)
+            y = error(band, f, level)
+            if subject.coarse and len(y) > 2400 // len(bands):
+                parts = max(600 // len(bands), 2)
+                kept = np.union1d(_extremes(y, parts, np.argmax), _extremes(y, parts, np.argmin))
+                f, y = f[kept], y[kept]
+            draw_trace(axes, subject, trace, f * rate, y)
+            shown.append(y)
+        if subject.rtl:
+            f, level = np.array(subject.rtl.curve).T
+            inside = np.flatnonzero((f >= start) & (f <= stop))
+            inside = inside[:: len(inside) * len(bands) // 48 + 1]
+            _draw_rtl(
+                axes, f[inside] * rate, error(band, f[inside], level[inside] / subject.final.gain)
+            )
+    values = np.concatenate([*shown, *(edge for _, *edges in limits for edge in edges)])
+    low, high = max(values.min(), -60.0 if not linear else -np.inf), values.max()
+    pad = max(0.18 * (high - low), 1e-9) if high - low > 1e-12 else 0.1
+    for f, under, over in limits:
+        _draw_mask(axes, f * rate, under, over, (low - pad, high + pad))
+    axes.set_ylim(low - pad, high + pad)
+    axes.ticklabel_format(axis="y", scilimits=(-4, 5))
+    if subject.passbands:
+        axes.set_title(f"Passband error, {'linear' if linear else 'dB'}")
+    else:
+        axes.set_title("Near the peak, dB from it")
+
+
+def _db(level: Floats) -> Floats:
+    return 20 * np.log10(np.maximum(level, 1e-20))
+
+
+def _across(band: Band) -> Floats:
+    flat = band.end_gain is None and not band.derivative and not band.cic
+    return np.linspace(*span(band), 2 if flat else 200)
+
+
+def _within(trace: Trace, start: float, stop: float) -> tuple[Floats, Floats]:
+    """The magnitude between two frequencies, both included."""
+    f, level = trace.spectrum
+    inside = (f > start) & (f < stop)
+    if inside.sum() < 100:
+        f = np.linspace(start, stop, 120)
+        return f, trace.analysis.magnitude(f)
+    first, last = trace.analysis.magnitude([start, stop])
+    return np.r_[start, f[inside], stop], np.r_[first, level[inside], last]
+
+
+def _top_band(trace: Trace) -> Band:
+    """The frequencies around the peak that are within 3 dB of it."""
+    f, level = trace.spectrum
+    peak = int(level.argmax())
+    outside = np.flatnonzero(level < level[peak] / np.sqrt(2))
+    start, stop = (
+        outside[outside < peak].max(initial=0),
+        outside[outside > peak].min(initial=len(f) - 1),
+    )
+    return Band(start=f[start], stop=f[stop], gain=level[peak] or 1.0)
+
+
+def _extremes(values: Floats, parts: int, pick: Callable[[Floats], np.intp]) -> list[int]:
+    """The ends, and the index that `pick` chooses in each of `parts` stretches."""
+    edges = np.unique(np.linspace(0, len(values), parts + 1).astype(int))
+    picked = (int(a + pick(values[a:b])) for a, b in zip(edges, edges[1:], strict=False))
+    return sorted({0, *picked, len(values) - 1})
+
+
+def _db_range(subject: Subject) -> tuple[float, float]:
+    """Limits that show the peak, every stopband's mask and the side lobes."""
+    level = _db(subject.final.spectrum[1])
+    asked = [float(_db(wanted(band, _across(band))).max()) for band in subject.passbands]
+    top = max(level.max(), *asked, -300.0)
+    stops = [result for result in subject.response.bands if result.band.is_stopband]
+    if stops:
+        depths = [result.band.deviation or result.deviation for result in stops]
+        bottom = min(float(_db(np.array(depths)).min()) - 30, top - 40)
+    else:
+        bottom = max(min(np.percentile(level, 8) - 8, top - 6), top - 140)
+    return max(bottom, top - 300), top + 0.08 * (top - max(bottom, top - 300))
+
+
+def _draw_mask(
+    axes: Axes, x: Floats, low: Floats | None, high: Floats, ends: tuple[float, float]
+) -> None:
+    """Shade where the response must not go."""
+    for limit, end in ((low, ends[0]), (high, ends[1])):
+        if limit is not None:
+            axes.fill_between(x, limit, end, color=MASK, linewidth=0, zorder=0, label="mask")
+            axes.plot(x, limit, color=MASK_EDGE, linewidth=0.8, zorder=1.8)
+
+
+def _draw_rtl(axes: Axes, x: Floats, y: Floats) -> None:
+    axes.plot(x, y, "o", color=RTL, markersize=2.4, markeredgewidth=0, label="measured on the RTL")

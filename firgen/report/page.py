@@ -1,0 +1,90 @@
+"""report.html: one page about a build, which needs no other file and no network."""
+
+import logging
+import os
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from firgen import __version__
+from firgen.emit.manifest import Manifest
+from firgen.emit.templates import render
+from firgen.files import write_file
+from firgen.fixed.stored import read_manifest
+from firgen.report import facts, words
+from firgen.report.datapath import closing_wires, datapath_rows
+from firgen.report.evidence import verdict_rows, verdict_status
+from firgen.report.figures import picture
+from firgen.report.subject import subject_of
+from firgen.report.timing import COLUMN, timing_diagram
+from firgen.report.views import QUICK_ZEROS, quick_views
+from firgen.synth.result import Synthesis, stored_syntheses
+from firgen.verify.results import stored_verdict
+from firgen.verify.verdict import Verdict
+
+REPORT = "report.html"
+_MARK = b'<meta name="generator" content="firgen'
+
+_log = logging.getLogger(__name__)
+
+
+def report_html(
+    manifest: Manifest, *, verdict: Verdict | None = None, syntheses: Sequence[Synthesis] = ()
+) -> str:
+    """The report on a build. With no `verdict` it says that the build is not verified."""
+    subject, fir = subject_of(manifest, verdict), manifest.fir
+    rows = datapath_rows(manifest)
+    short = len(fir.coefficients) <= words.MOST_IN_TABLES
+    return render(
+        "report/build.html.j2",
+        version=__version__,
+        manifest=manifest,
+        fir=fir,
+        verdict=verdict,
+        syntheses=syntheses,
+        bands_status=facts.bands_status(manifest.response),
+        verdict_status=verdict_status(verdict),
+        verdict_rows=verdict_rows(verdict) if verdict else [],
+        band_table=facts.band_table(subject),
+        filter_rows=facts.filter_rows(subject, fir, manifest.method),
+        format_rows=facts.format_rows(fir),
+        hardware_rows=facts.hardware_rows(manifest),
+        pictures=[picture(subject, view) for view in quick_views(subject)],
+        quick_zeros=QUICK_ZEROS,
+        datapath=rows,
+        closing_wires=closing_wires(rows),
+        errors=None if subject.poles else facts.error_rows(fir),
+        timing=timing_diagram(manifest),
+        column=COLUMN,
+        word_tables=words.word_tables(fir) if short else None,
+        word_listing=None if short else words.word_listing(fir),
+    )
+
+
+def refresh_report(folder: str | PathLike[str]) -> Path | None:
+    """Write a build's report.html from what is in its folder now, and return its path.
+
+    A verdict or a synthesis counts only if it is of these very files. A report.html that firgen
+    did not write is left alone, and the result is then None.
+    """
+    where, _ = read_manifest(folder)
+    path = where.with_name(REPORT)
+    if not is_replaceable(path):
+        _log.warning("%s: firgen did not write this, so it was not brought up to date.", path)
+        return None
+    manifest, syntheses = Manifest.load(where), []
+    verilog = where.with_name(f"{manifest.name}.v")
+    if verilog.is_file():
+        syntheses = stored_syntheses(where.parent, verilog.read_bytes())
+    write_file(path, report_html(manifest, verdict=stored_verdict(where), syntheses=syntheses))
+    return path
+
+
+def is_replaceable(path: Path) -> bool:
+    """Whether nothing is at `path`, or a page that firgen wrote."""
+    if not os.path.lexists(path):
+        return True
+    if path.is_symlink() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _MARK in file.read(512)

@@ -1,0 +1,140 @@
+"""What a plot shows, gathered from a design, a quantized filter, a model or a manifest."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from firgen.design import Analysis, Design, Response, measure
+from firgen.design.spectrum import Floats
+from firgen.emit.manifest import Manifest
+from firgen.errors import InputError
+from firgen.fixed import FixedFir
+from firgen.optimize import Quantized
+from firgen.report.style import FLOAT, QUANTIZED
+from firgen.spec import Band
+from firgen.verify.response import RtlResponse
+from firgen.verify.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One set of taps. Its magnitude is drawn divided by `gain`."""
+
+    label: str
+    colour: str
+    taps: tuple[float, ...]
+    gain: float = 1.0
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """The taps in the frequency domain, in cycles per sample."""
+        return Analysis(np.array(self.taps) / self.gain)
+
+    @cached_property
+    def spectrum(self) -> tuple[Floats, Floats]:
+        """Frequencies that resolve every ripple, and the magnitude at each."""
+        size = 1 << max(11, (24 * len(self.taps)).bit_length())
+        return np.fft.rfftfreq(size), np.abs(np.fft.rfft(self.taps, size)) / self.gain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """The traces of one filter, with the most finished last; `response` is that one's.
+
+    `coarse` curves keep only as many points as a page can show.
+    """
+
+    name: str = field(compare=False)
+    traces: tuple[Trace, ...]
+    response: Response
+    sample_rate: float = 1.0
+    poles: tuple[complex, ...] = ()
+    rtl: RtlResponse | None = None
+    coarse: bool = False
+
+    @property
+    def final(self) -> Trace:
+        """The quantized filter, or the float one where there is no other."""
+        return self.traces[-1]
+
+    @property
+    def bands(self) -> list[Band]:
+        """The bands of the spec."""
+        return [result.band for result in self.response.bands]
+
+    @property
+    def passbands(self) -> list[Band]:
+        """The bands in which something is to pass."""
+        return [band for band in self.bands if not band.is_stopband]
+
+    @property
+    def unit(self) -> tuple[str, float]:
+        """The unit of the frequency axis, and the sample rate in it."""
+        rate = self.sample_rate
+        if rate in (1, 2):
+            return ("cycles per sample" if rate == 1 else "1 is half the sample rate"), rate
+        units = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3))
+        name, size = next((unit for unit in units if rate >= 4 * unit[1]), ("Hz", 1.0))
+        return name, rate / size
+
+
+def subject_of(source: Any, verdict: Verdict | None = None) -> Subject:
+    """The subject of a stage's result. A build brings its manifest and its verdict."""
+    if isinstance(getattr(source, "manifest", None), Manifest):
+        source, verdict = source.manifest, verdict or source.verdict
+    if isinstance(source, Design):
+        gain = source.response.gain if source.response.bands else 1.0
+        subject = Subject(
+            name=source.spec.name,
+            traces=(Trace("float", FLOAT, source.taps, gain),),
+            response=source.response,
+            sample_rate=source.spec.filter.sample_rate,
+        )
+    elif isinstance(source, Quantized):
+        spec, taps = source.design.spec, source.design.taps
+        subject = _fixed(spec.name, source.fir, taps, source.response, spec.filter.sample_rate)
+    elif isinstance(source, Manifest):
+        taps = source.float_coefficients
+        subject = _fixed(source.name, source.fir, taps, source.response, source.sample_rate)
+    elif isinstance(source, FixedFir):
+        subject = _fixed("", source, (), measure(source.taps, ()), 1.0)
+    else:
+        raise InputError(
+            f"cannot plot a {type(source).__name__}. "
+            "Give a Design, a Quantized, a FixedFir, a Manifest or a build."
+        )
+    return replace(subject, rtl=verdict.response if verdict else None)
+
+
+def _fixed(
+    name: str, fir: FixedFir, floats: tuple[float, ...], response: Response, sample_rate: float
+) -> Subject:
+    taps = tuple(fir.taps.tolist())
+    traces = [Trace("quantized", QUANTIZED, taps, response.gain if response.bands else 1.0)]
+    if any(floats) and floats != taps:
+        traces.insert(0, _float_trace(fir, floats, response))
+    structure = getattr(fir, "structure", None)
+    return Subject(
+        name=name,
+        traces=tuple(traces),
+        response=response,
+        sample_rate=sample_rate,
+        poles=tuple(structure.poles) if structure else (),
+    )
+
+
+def _float_trace(fir: FixedFir, floats: tuple[float, ...], response: Response) -> Trace:
+    """The float taps at the scale of the words, which a free gain has moved away from theirs."""
+    if response.bands:
+        gain = response.gain
+        if gain not in (1, fir.interpolation):
+            gain = measure(floats, [result.band for result in response.bands], None).gain
+        return Trace("float", FLOAT, floats, gain)
+    real, words = np.array(floats), fir.taps
+    step = 2.0**-fir.coefficient.fraction
+    # Scaling taps that were only rounded would hide the gain that rounding lost.
+    if len(real) != len(words) or np.abs(real - words).max() <= step or real @ words <= 0:
+        return Trace("float", FLOAT, floats)
+    return Trace("float, scaled", FLOAT, floats, float(real @ real / (real @ words)))

@@ -1,0 +1,131 @@
+"""The impulse response, phase, group delay and zeros, and the table of all views."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from threadpoolctl import threadpool_limits
+
+from firgen.design.spectrum import Floats
+from firgen.report.magnitude import draw_passband, draw_response, draw_trace, frequency_axis
+from firgen.report.style import MASK_EDGE, MUTED, PASSBAND
+from firgen.report.subject import Subject, Trace
+
+QUICK_ZEROS = 300  # finding more takes seconds, and on a page they merge into a ring
+_MOST_STEMS = 160
+_FARTHEST = 2.5
+
+
+def draw_impulse(axes: Axes, subject: Subject) -> None:
+    """The taps, at the scale of the final ones."""
+    count = len(subject.final.taps)
+    for trace in subject.traces:
+        taps = np.array(trace.taps) * subject.final.gain / trace.gain
+        x = np.arange(len(taps), dtype=float)
+        if count > _MOST_STEMS:
+            if subject.coarse and len(taps) > 2048:
+                rows = np.array_split(np.arange(len(taps)), 512)
+                kept = np.unique([[r[taps[r].argmin()], r[taps[r].argmax()]] for r in rows])
+                x, taps = x[kept], taps[kept]
+            draw_trace(axes, subject, trace, x, taps)
+            continue
+        size = 5.0 if count < 40 else 3.0
+        if trace is subject.final:
+            stems = np.column_stack([0 * taps, taps, np.nan * taps]).ravel()
+            axes.plot(np.repeat(x, 3), stems, color=trace.colour, linewidth=0.8)
+        else:
+            size += 2.2
+        axes.plot(x, taps, "o", color=trace.colour, ms=size, mew=0, label=trace.label)
+    axes.axhline(0, color=MUTED, linewidth=0.6, zorder=1)
+    margin = max(0.5, 0.02 * count)
+    axes.set_xlim(-margin, count - 1 + margin)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+    axes.set_xlabel("Tap")
+    axes.set_title("Impulse response")
+
+
+def draw_phase(axes: Axes, subject: Subject) -> None:
+    """The unwrapped phase."""
+    rate = _shaded_axis(axes, subject)
+    for trace in subject.traces:
+        # Without linear phase, unwrapping needs a point for each tap.
+        step = 1 if trace.analysis.type else len(trace.taps) // 512 + 1
+        f = _midpoints(512 * step)
+        phase = trace.analysis.phase(f)
+        draw_trace(axes, subject, trace, f[::step] * rate, phase[::step] / (2 * np.pi))
+    axes.set_title("Phase, turns")
+
+
+def draw_group_delay(axes: Axes, subject: Subject) -> None:
+    """The group delay, scaled to where the signal passes: beside a zero it has no bound."""
+    rate, f, passing = _shaded_axis(axes, subject), _midpoints(512), []
+    for trace in subject.traces:
+        delay = trace.analysis.group_delay(f)
+        draw_trace(axes, subject, trace, f * rate, delay)
+        level = np.interp(f, *trace.spectrum)
+        passing.append(delay[(level >= 0.1 * level.max()) & np.isfinite(delay)])
+    values = np.concatenate(passing)
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
+    pad = max(0.15 * (high - low), 1.0 if high == low else 0.25)
+    axes.set_ylim(low - pad, high + pad)
+    constant = f": {high:g} throughout" if subject.final.analysis.type and high == low else ""
+    axes.set_title(f"Group delay, samples{constant}")
+
+
+def draw_zeros(axes: Axes, subject: Subject) -> None:
+    """The zeros and the unit circle, and the poles of a recursive structure."""
+    turn = np.exp(2j * np.pi * np.linspace(0, 1, 181))
+    axes.plot(turn.real, turn.imag, color=MUTED, linewidth=0.7)
+    for trace in subject.traces:
+        zeros = _zeros(trace)
+        near = zeros[np.abs(zeros) <= _FARTHEST]
+        size = (6.0 if len(zeros) < 40 else 3.6) + 1.5 * (trace is not subject.final)
+        face = "none" if trace is subject.final else trace.colour
+        style = {"color": trace.colour, "ms": size, "mfc": face, "mew": 0.9 * (face == "none")}
+        axes.plot(near.real, near.imag, "o", label=trace.label, **style)  # type: ignore[arg-type]
+    if subject.poles:
+        poles = np.array(subject.poles)
+        axes.plot(poles.real, poles.imag, "x", color=MASK_EDGE, label="poles that zeros cancel")
+    reach = 1.12 * max(
+        1.0, np.abs(near.imag).max(initial=0), np.abs(near.real).max(initial=0) / 1.6
+    )
+    axes.set(xlim=(-1.6 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
+    axes.set_xlabel("Real part")
+    far = f", {len(zeros) - len(near)} of them beyond the view" if len(near) < len(zeros) else ""
+    axes.set_title(f"Zeros: {len(zeros)}{far}")
+
+
+def _zeros(trace: Trace) -> np.ndarray:
+    # The order of sums, and so the last digits, would vary with the number of threads.
+    with threadpool_limits(1, user_api="blas"):
+        return trace.analysis.zeros()
+
+
+def _midpoints(count: int) -> Floats:
+    """Frequencies that miss 0 and 1/2, where a zero often leaves the phase undefined."""
+    return (np.arange(count, dtype=float) + 0.5) / (2 * count)
+
+
+def _shaded_axis(axes: Axes, subject: Subject) -> float:
+    rate = frequency_axis(axes, subject)
+    for band in subject.passbands:
+        edges = band.start * rate, band.stop * rate
+        axes.axvspan(*edges, color=PASSBAND, linewidth=0, zorder=0, label="passband")
+    return rate
+
+
+VIEWS: dict[str, Callable[[Axes, Subject], None]] = {
+    "response": draw_response,
+    "passband": draw_passband,
+    "impulse": draw_impulse,
+    "zeros": draw_zeros,
+    "phase": draw_phase,
+    "group_delay": draw_group_delay,
+}
+
+
+def quick_views(subject: Subject) -> list[str]:
+    """Every view that takes no more than a moment."""
+    return [v for v in VIEWS if v != "zeros" or len(subject.final.taps) - 1 <= QUICK_ZEROS]
