@@ -62,7 +62,7 @@ def _new_folders_undone(folder: Path) -> Iterator[None]:
 
 
 def _written_before(folder: Path) -> set[str]:
-    """The files of the earlier build. A damaged list, or a name outside the folder, owns nothing."""
+    """The earlier build's files. A damaged list, or a name outside the folder, owns nothing."""
     try:
         paths = [PurePosixPath(name) for name in json.loads((folder / _LIST).read_bytes())["files"]]
     except (OSError, ValueError, KeyError, TypeError):

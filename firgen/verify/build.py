@@ -46,12 +46,17 @@ class Build:
         )
 
     @property
+    def folder(self) -> Path:
+        """The build folder."""
+        return self.manifest_path.parent
+
+    @property
     def top(self) -> str:
         """The module of the bench."""
         return f"{self.contract.name}_tb"
 
-    def write_sources(self, folder: Path) -> tuple[str, ...]:
-        """Put the bench and the core into a scratch folder, and return their names."""
+    def write_sources(self, folder: Path, verilog: bytes | None = None) -> tuple[str, ...]:
+        """Put the bench and the core, or other `verilog`, into a folder, and return their names."""
         (folder / f"{self.top}.v").write_text(bench_verilog(self.contract))
-        (folder / self.verilog_path.name).write_bytes(self.verilog)
+        (folder / self.verilog_path.name).write_bytes(verilog or self.verilog)
         return f"{self.top}.v", self.verilog_path.name

@@ -3,35 +3,30 @@
 import logging
 import shutil
 import tempfile
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 
-from numpy.typing import ArrayLike
-
 from firgen.errors import InputError
 from firgen.verify import results
 from firgen.verify.build import Build
-from firgen.verify.corners import OutputCorners
-from firgen.verify.explain import explain
+from firgen.verify.judge import PROBE_RUN, verdict_of, with_response
+from firgen.verify.mutation import score_faults
 from firgen.verify.plan import DEFAULT_SEED, Budget, check_count, check_samples_and_seed, plan
 from firgen.verify.probe import Probe, UnmeasurableError
-from firgen.verify.response import judge_response, recorded_words
 from firgen.verify.runs import Pace, Run
-from firgen.verify.simulate import Outcome, simulate
+from firgen.verify.simulate import simulate
 from firgen.verify.simulators import Job, Simulator, find_simulators
 from firgen.verify.tape import on_every_channel
-from firgen.verify.vectors import Written, write_vectors
-from firgen.verify.verdict import RunResult, Verdict
+from firgen.verify.user_input import Signal, input_runs
+from firgen.verify.vectors import write_vectors
+from firgen.verify.verdict import Verdict
+from firgen.verify.waves import write_waves
 
 log = logging.getLogger(__name__)
 
 MAX_FAULTS = 10_000
-
-_PROBE_RUN = "frequency response"
 
 
 def verify_build(
@@ -40,7 +35,7 @@ def verify_build(
     simulator: str | None = None,
     samples: int | None = None,
     seed: int = DEFAULT_SEED,
-    input: str | PathLike[str] | ArrayLike | None = None,
+    input: Signal | None = None,
     waves: bool = False,
     mutate: int = 0,
 ) -> Verdict:
@@ -58,30 +53,52 @@ def verify_build(
     check_count("mutate", mutate, 0, MAX_FAULTS)
     build = Build.read(folder)
     results.drop_stale(build.manifest_path)
-    simulators = find_simulators(simulator)
     contract, budget = build.contract, Budget.of(build.contract, samples)
+    own_runs = [] if input is None else input_runs(contract, input)
+    simulators = find_simulators(simulator)
     probe: Probe | str
     try:
         probe = Probe.of(contract, budget)
+        probe_runs = [
+            Run(PROBE_RUN, Pace.EAGER, on_every_channel(contract, "chirp", probe.samples()))
+        ]
     except UnmeasurableError as reason:
-        probe = str(reason)
+        probe, probe_runs = str(reason), []
+
+    def quickest(clocks: int) -> Simulator:
+        return min(simulators, key=lambda found: found.seconds(contract.operators, clocks))
 
     with tempfile.TemporaryDirectory(prefix="firgen-") as name:
         scratch = Path(name)
         _check_disk(build, budget, scratch)
-        runs = chain(plan(contract, budget, seed), _last_runs(build, probe, input))
         if budget.random >= 1_000_000:
             log.info("Computing the model's outputs for %s samples", f"{budget.random:,}")
+        runs = chain(plan(contract, budget, seed), probe_runs, own_runs)
         written = write_vectors(contract, runs, seed, scratch / "vectors")
         clocks = sum(run.clocks for run in written)
-        chosen = min(simulators, key=lambda found: found.seconds(contract.operators, clocks))
+
+        chosen = quickest(clocks)
         log.info("Verifying %s on %s", build.verilog_path.name, chosen.title)
         job = Job(folder=scratch, sources=build.write_sources(scratch), top=build.top, cocotb=True)
         outcome = simulate(chosen.compile(job), scratch, build.top, clocks)
-        verdict = _verdict(build, chosen, seed, written, outcome)
+        verdict = verdict_of(build, chosen, seed, written, outcome)
         if verdict.matches_model:
-            verdict = _with_response(verdict, build, probe, written, outcome, scratch)
-    _store(verdict, build)
+            verdict = with_response(verdict, build, probe, written, outcome, scratch)
+        # Stored now, so that a failure is on record even if a later step is interrupted.
+        _store(verdict, build)
+
+        if waves:
+            failed_at = verdict.failure.clock if verdict.failure else None
+            write_waves(build, chosen, scratch, failed_at, build.folder / results.WAVES)
+            verdict = replace(verdict, waves=results.WAVES)
+        if mutate and verdict.matches_model:
+            # Most faults stop the bench at once.
+            score = score_faults(
+                build, quickest(clocks * (1 + mutate // 10)), scratch, mutate, seed
+            )
+            verdict = replace(verdict, mutation=score)
+        if waves or verdict.mutation:
+            _store(verdict, build)
     return verdict
 
 
@@ -98,59 +115,8 @@ def _check_disk(build: Build, budget: Budget, scratch: Path) -> None:
         )
 
 
-def _last_runs(
-    build: Build, probe: Probe | str, signal: str | PathLike[str] | ArrayLike | None
-) -> Iterator[Run]:
-    if isinstance(probe, Probe):
-        yield Run(
-            _PROBE_RUN, Pace.EAGER, on_every_channel(build.contract, "chirp", probe.samples())
-        )
-
-
-def _verdict(
-    build: Build, simulator: Simulator, seed: int, written: list[Written], outcome: Outcome
-) -> Verdict:
-    contract, stop = build.contract, outcome.stop
-    samples, compared, corners = Counter[str](), Counter[str](), Counter[str]()
-    for run, (sent, taken) in zip(written, outcome.beats, strict=False):
-        samples[run.name] += sent * contract.lanes
-        compared[run.name] += taken * contract.output_lanes
-        corners += run.corners
-    return Verdict(
-        name=contract.name,
-        simulator=simulator.name,
-        simulator_version=simulator.version,
-        seed=int(seed),
-        clocks=outcome.clocks,
-        runs=tuple(RunResult(name=n, samples=samples[n], compared=compared[n]) for n in samples),
-        corners=() if stop else OutputCorners(contract.fir).report(corners),
-        failure=stop
-        and explain(contract, written[min(stop.run, len(written) - 1)], outcome.beats[-1][1], stop),
-        unmeasured=stop and "the core differs from the model",
-        verilog_sha256=results.sha256(build.verilog),
-        manifest_sha256=build.manifest_sha256,
-    )
-
-
-def _with_response(
-    verdict: Verdict,
-    build: Build,
-    probe: Probe | str,
-    written: list[Written],
-    outcome: Outcome,
-    scratch: Path,
-) -> Verdict:
-    if isinstance(probe, str):
-        return replace(verdict, unmeasured=probe)
-    run = [run.name for run in written].index(_PROBE_RUN)
-    first = sum(taken for _, taken in outcome.beats[:run])
-    words = recorded_words(build.contract, scratch / "recorded.hex", first, outcome.beats[run][1])
-    manifest = build.manifest
-    return replace(verdict, response=judge_response(probe, words, manifest.response, manifest.gain))
-
-
 def _store(verdict: Verdict, build: Build) -> None:
     try:
-        results.store(verdict, build.manifest_path.parent)
+        results.store(verdict, build.folder)
     except InputError as error:
         log.warning("The verdict is not stored. %s", error)
