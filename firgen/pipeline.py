@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from firgen.design import design_filter, open_spec
+from firgen.display import Displayed
 from firgen.emit.folder import write_build
 from firgen.emit.manifest import Manifest, describe
 from firgen.emit.verilog import emit_verilog
@@ -24,13 +25,17 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
-class BuildResult:
+class BuildResult(Displayed):
     """What `build` made. `verdict` is None if the core was not verified."""
 
     folder: Path
     quantized: Quantized
     manifest: Manifest
     verdict: Verdict | None
+
+    def __repr__(self) -> str:
+        state = "FAILED" if not self.passed else "passed" if self.verdict else "not verified"
+        return f"<BuildResult {self.manifest.name} in {self.folder}: {state}>"
 
     @property
     def passed(self) -> bool:

@@ -4,6 +4,7 @@ import argparse
 import textwrap
 
 from firgen.cli.output import print_json, print_rows
+from firgen.cli.plotting import add_plot_argument, write_plot
 from firgen.cli.source import add_source_arguments, open_source
 from firgen.cli.summary import band_rows, gain_row, taps_row, text_rows
 
@@ -12,12 +13,14 @@ _SHOWN = 24
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
+    add_plot_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from firgen.design import design_filter
 
     design = design_filter(open_source(args))
+    write_plot(args, design)
     if args.json:
         print_json(design.to_json())
         return 0 if design.response.meets_spec else 1

@@ -5,6 +5,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from firgen.cli.output import print_json, print_rows
+from firgen.cli.plotting import add_plot_argument, write_plot
 from firgen.cli.source import add_source_arguments, open_source
 from firgen.cli.summary import Row, band_rows, gain_row, taps_row, text_rows
 
@@ -16,6 +17,7 @@ _SHOWN = 160
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
+    add_plot_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -29,6 +31,7 @@ def run(args: argparse.Namespace) -> int:
     # The words depend on the architecture, so choose it as a build would.
     hardware, _ = resolve_options(spec.hardware, spec.filter.interpolation, spec.filter.decimation)
     quantized = quantize_filter(design_filter(replace(spec, hardware=hardware)))
+    write_plot(args, quantized)
     if args.json:
         print_json(quantized.to_json())
     else:

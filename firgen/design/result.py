@@ -10,12 +10,13 @@ from firgen.design.length import lengths_of
 from firgen.design.linear_phase import types_for
 from firgen.design.response import Response
 from firgen.design.symmetry import Mirror, nearest_mirror
+from firgen.display import Displayed
 from firgen.spec import FormatSpec, Spec
 from firgen.spec.rules import method_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Design:
+class Design(Displayed):
     """A filter before quantization.
 
     `taps` are real values; `words` are the integers behind them, if they were given so, and
@@ -41,6 +42,10 @@ class Design:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        missed = "" if self.response.meets_spec else ", misses its bands"
+        return f"<Design {self.spec.name}: {len(self.taps)} taps, {self.method}{missed}>"
 
     @cached_property
     def _mirror(self) -> Mirror:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from firgen.display import Displayed, short_repr
 from firgen.errors import InputError
 from firgen.fixed.checks import as_choice, as_count, as_words
 from firgen.fixed.format import Format
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FixedFir:
+class FixedFir(Displayed):
     """A fixed-point FIR filter, exact at any width.
 
     `coefficients` are integer words of the format `coefficient`. Sums are exact unless `product`
@@ -80,6 +81,9 @@ class FixedFir:
         # One filter, one value: an accumulator that is just the worst case is the default.
         if self.accumulator and self.accumulator == self.exact_sum_format:
             object.__setattr__(self, "accumulator", None)
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
     def _check_formats(self) -> None:
         for name in ("coefficient", "input", "output", "product", "accumulator"):

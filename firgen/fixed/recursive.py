@@ -16,7 +16,7 @@ from firgen.fixed.resonators import Resonators, Section
 from firgen.fixed.stream import FirStream
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class ResonatorFir(FixedFir):
     """A filter computed by `structure`. Its `coefficients` are the start of the impulse response,
     for analysis; the output words do not come from them."""

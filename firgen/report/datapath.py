@@ -23,7 +23,6 @@ class _Wiring(Enum):
     GATHERED = auto()  # in at all, out from the last
     SERIES = auto()  # in at the first, out from the last
     FEEDBACK = auto()  # a register that adds to itself
-    SIDE = auto()  # feeds the next row from the side
 
 
 # In the order in which a sample meets them: the symbol, and the wiring.
@@ -33,7 +32,7 @@ _FAMILIES = {
     "window": ("RAM", _Wiring.EACH),
     "tap": ("reg", _Wiring.EACH),
     "fold": ("+", _Wiring.MIRROR),
-    "coefficient": ("h", _Wiring.SIDE),
+    "coefficient": ("h", _Wiring.EACH),
     "multiple": ("≪+", _Wiring.EACH),
     "comb": ("\N{MINUS SIGN}", _Wiring.SERIES),
     "integrator": ("Σ", _Wiring.SERIES),
@@ -49,7 +48,6 @@ _FAMILIES = {
     "limited": ("lim", _Wiring.EACH),
     "buffer": ("FIFO", _Wiring.EACH),
 }
-_RECURSIVE = (Architecture.RUNNING_SUM, Architecture.FREQUENCY_SAMPLING)
 
 
 @dataclass(frozen=True)
@@ -67,21 +65,25 @@ class Row:
     @property
     def is_operator(self) -> bool:
         """Whether it is drawn as a circle."""
-        return len(self.symbol) == 1 and not self.symbol.isascii() or self.symbol == "+"
+        return len(self.symbol) == 1 and self.symbol != "h"
 
 
 def datapath_rows(manifest: Manifest) -> list[Row]:
     """The rows, from the input to the output."""
     stages = list(manifest.info.datapath)
     # In a tree the first adders may be a clock ahead of the multipliers, so clocks are no order.
-    if manifest.options.architecture not in _RECURSIVE:
+    if manifest.options.architecture is not Architecture.RUNNING_SUM:
         ranks = {family: rank for rank, family in enumerate(_FAMILIES)}
         if all(_family(stage) in ranks for stage in stages):
             stages.sort(key=lambda stage: (ranks[_family(stage)], len(stage.name), stage.name))
+    combs = any(_family(stage) == "comb" for stage in stages)
     rows: list[Row] = []
     arriving, from_side = (_MIDDLE,), False
     for stage in stages:
-        rows.append(_row(stage, arriving, from_side))
+        if _family(stage) == "coefficient" or (combs and _family(stage) == "delay"):
+            rows.append(_side_row(stage, arriving))
+        else:
+            rows.append(_row(stage, arriving, from_side))
         from_side = _SIDE in rows[-1].leaving
         arriving = tuple(x for x in rows[-1].leaving if x != _SIDE)
     return rows
@@ -96,13 +98,17 @@ def _family(stage: Stage) -> str:
     return stage.name.rstrip("0123456789")
 
 
+def _side_row(stage: Stage, passing: tuple[int, ...]) -> Row:
+    """Coefficients, or the delays of combs: they stand beside the samples and feed the next row."""
+    wires = "".join(f"M{x} 0V{_HEIGHT}" for x in passing) + f"M{_SIDE} {_NODE_Y}V{_HEIGHT}"
+    symbol, arrows = "h", []
+    if _family(stage) == "delay":
+        symbol, arrows = "z⁻ⁿ", [f"M{passing[-1]} {_NODE_Y}H{_SIDE - _HALF - 2}"]
+    return Row(stage, symbol, (_SIDE,), None, wires, tuple(arrows), (*passing, _SIDE))
+
+
 def _row(stage: Stage, arriving: tuple[int, ...], from_side: bool) -> Row:
     symbol, wiring = _FAMILIES.get(_family(stage), ("reg", _Wiring.EACH))
-    if wiring is _Wiring.SIDE:
-        through = (
-            "".join(f"M{x} 0V{_HEIGHT}" for x in (*arriving,)) + f"M{_SIDE} {_NODE_Y}V{_HEIGHT}"
-        )
-        return Row(stage, symbol, (_SIDE,), None, through, (), (*arriving, _SIDE))
     if wiring is _Wiring.TAPPED and stage.words:
         symbol = "z⁻ⁿ"
     nodes, gap = _places(stage.count)
@@ -141,6 +147,10 @@ def _links(
 ) -> list[tuple[int, int]]:
     """Pairs of a source and a sink that leave none of either unwired."""
     count = max(len(sources), len(sinks))
+    if wiring is _Wiring.PAIRS and len(sources) == 4 and len(sinks) > 2:
+        # The inner adders take what the ellipsis above them stands for.
+        outer = zip(sources, (sinks[0], sinks[0], sinks[-1], sinks[-1]), strict=True)
+        return [*outer, *(((x + _MIDDLE) // 2 + d, x) for x in sinks[1:-1] for d in (-6, 6))]
     if wiring is _Wiring.MIRROR and len(sources) > 1:
         links = [(sources[n % len(sources)], sink) for n, sink in enumerate(sinks)]
         links += [(sources[-1 - n % len(sources)], sink) for n, sink in enumerate(sinks)]
@@ -149,8 +159,6 @@ def _links(
     links = [
         (sources[n * len(sources) // count], sinks[n * len(sinks) // count]) for n in range(count)
     ]
-    if wiring is _Wiring.PAIRS and len(sources) == len(sinks) > 1:
-        links += [(sources[min(n ^ 1, count - 1)], sink) for n, sink in enumerate(sinks)]
     return links
 
 

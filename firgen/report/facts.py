@@ -1,11 +1,10 @@
-"""The wording of a filter's figures: its bands, formats, cost, errors and words."""
+"""The wording of a filter's figures: its bands, formats, cost and timing."""
 
 from dataclasses import dataclass
 
 from firgen.design import BandResponse, Response, measure
 from firgen.emit.manifest import Manifest
 from firgen.fixed import FixedFir
-from firgen.fixed.analysis import ErrorAnalysis, analyze_errors
 from firgen.report.subject import Subject
 from firgen.spec import format_frequency
 from firgen.spec.keys import TYPE_NAMES
@@ -138,11 +137,21 @@ def format_rows(fir: FixedFir) -> list[Row]:
         *[("Products", str(fir.product))] * bool(fir.product),
         ("Sum", str(fir.sum_format)),
         ("Output", str(fir.output)),
-        ("Rounding", f"{fir.rounding}; on overflow, {fir.overflow}"),
+        ("Rounding", str(fir.rounding)),
+        ("Overflow", str(fir.overflow)),
     ]
 
 
-def hardware_rows(manifest: Manifest) -> list[Row]:
+def core_blocks(subject: Subject, manifest: Manifest) -> dict[str, list[Row]]:
+    """Titled rows on a built filter."""
+    return {
+        "Filter": filter_rows(subject, manifest.fir, manifest.method),
+        "Formats": format_rows(manifest.fir),
+        "Core": _hardware_rows(manifest),
+    }
+
+
+def _hardware_rows(manifest: Manifest) -> list[Row]:
     """The architecture, its cost and its timing."""
     options, info, fir = manifest.options, manifest.info, manifest.fir
     clocks = options.clocks_per_sample or 1
@@ -162,54 +171,3 @@ def hardware_rows(manifest: Manifest) -> list[Row]:
         needed = clocks * fir.channels / (fir.interpolation * options.lanes)
         rows.append(("Clock needed", f"{format_frequency(needed, manifest.sample_rate)} or more"))
     return rows
-
-
-def error_rows(fir: FixedFir) -> tuple[list[Row], list[Row]]:
-    """What can overflow, and the noise of rounding."""
-    found = analyze_errors(fir)
-    return _overflow_rows(fir, found), _noise_rows(fir, found)
-
-
-def _overflow_rows(fir: FixedFir, found: ErrorAnalysis) -> list[Row]:
-    def outcome(places: tuple[str, ...]) -> str:
-        effects = {
-            "accumulator": "the accumulator can wrap",
-            "output": f"the output can {'wrap' if fir.overflow == 'wrap' else 'saturate'}",
-        }
-        return " and ".join(effects[place] for place in places) or "no input can overflow"
-
-    low, high = found.output_range
-    rows = [("Worst case", outcome(found.overflows_at))]
-    if fir.reloadable:
-        rows.append(("With any set", outcome(found.any_set_overflows_at)))
-    rows += [
-        ("Words reached", f"{low:,} to {high:,}"),
-        ("Output holds", f"{fir.output.min_word:,} to {fir.output.max_word:,}"),
-    ]
-    if (headroom := found.headroom_db) is not None:
-        safe = f"; inputs {-headroom:.2f} dB under full scale fit the output"
-        hint = safe * (headroom < -0.005 and fir.input.signed and fir.output.signed)
-        rows.append(("Headroom", f"{round(headroom, 2) + 0.0:+.2f} dB{hint}"))
-    spare = found.accumulator_spare_bits
-    room = f"{counted(abs(spare), 'bit')} {'more' if spare > 0 else 'fewer'} than"
-    return [
-        *rows,
-        ("Sum", f"{fir.sum_format.bits} bits, {room if spare else 'just'} the worst case"),
-    ]
-
-
-def _noise_rows(fir: FixedFir, found: ErrorAnalysis) -> list[Row]:
-    if found.noise_dbfs is None:
-        return [("Rounding", "none: the output is exact")]
-    drops = {"each product": fir.product_shift, "the sum": fir.output_shift}
-    dropped = [f"{counted(bits, 'bit')} of {what}" for what, bits in drops.items() if bits > 0]
-    basis = "predicted for a busy input that does not overflow"
-    if not found.noise_model_applies:
-        basis = "only a guide: some rounded values are too small to act as noise"
-    return [
-        ("Rounding", f"{fir.rounding} drops {' and '.join(dropped)}"),
-        ("Bias", f"{found.bias + 0.0:.3g} LSB"),
-        ("Noise", f"{found.noise:.3g} LSB RMS"),
-        ("Together", f"{found.noise_dbfs:.1f} dB from a full-scale sine"),
-        ("Basis", basis),
-    ]

@@ -21,7 +21,7 @@ def plot(
 ) -> Figure:
     """Plot a Design, a Quantized, a FixedFir, a Manifest or a build, as a Matplotlib figure.
 
-    `views` are any of "response", "passband", "impulse", "zeros", "phase" and "group_delay"; the
+    `views` are any of "response", "passband", "impulse", "phase", "group_delay" and "zeros"; the
     default is all, less the zeros of a long filter. `verdict` adds the response that was measured
     on the RTL. With `axes`, one view (by default the response) is drawn there, in your own style.
     pyplot is not used.

@@ -26,7 +26,7 @@ def frequency_axis(axes: Axes, subject: Subject, start: float = 0.0, stop: float
 
 def draw_trace(axes: Axes, subject: Subject, trace: Trace, x: Floats, y: Floats) -> None:
     """One curve. The float one is broad, to show under a quantized one that follows it."""
-    width = 1.1 if trace is subject.final else 2.4
+    width = 1.1 if trace is subject.final else 2.0
     axes.plot(x, y, color=trace.colour, linewidth=width, label=trace.label)
 
 

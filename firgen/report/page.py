@@ -12,6 +12,7 @@ from firgen.emit.templates import render
 from firgen.files import write_file
 from firgen.fixed.stored import read_manifest
 from firgen.report import facts, words
+from firgen.report.arithmetic import error_blocks
 from firgen.report.datapath import closing_wires, datapath_rows
 from firgen.report.evidence import verdict_rows, verdict_status
 from firgen.report.figures import picture
@@ -46,14 +47,13 @@ def report_html(
         verdict_status=verdict_status(verdict),
         verdict_rows=verdict_rows(verdict) if verdict else [],
         band_table=facts.band_table(subject),
-        filter_rows=facts.filter_rows(subject, fir, manifest.method),
-        format_rows=facts.format_rows(fir),
-        hardware_rows=facts.hardware_rows(manifest),
+        blocks=facts.core_blocks(subject, manifest),
         pictures=[picture(subject, view) for view in quick_views(subject)],
         quick_zeros=QUICK_ZEROS,
         datapath=rows,
         closing_wires=closing_wires(rows),
-        errors=None if subject.poles else facts.error_rows(fir),
+        errors=error_blocks(fir),
+        recursive=bool(subject.poles),
         timing=timing_diagram(manifest),
         column=COLUMN,
         word_tables=words.word_tables(fir) if short else None,

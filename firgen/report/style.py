@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from firgen.errors import InputError
 from firgen.files import replacing
 
 # Told apart in grey print and with any colour vision.
-FLOAT, QUANTIZED, RTL = "#e69f00", "#0b63b0", "#111111"
+FLOAT, QUANTIZED, RTL = "#f2b440", "#0b63b0", "#111111"
 MASK, MASK_EDGE, PASSBAND, MUTED = "#f8e3e0", "#c0392b", "#eaf3ea", "#59636e"
 
 # Each format, and the metadata to leave out so that the same plot gives the same bytes.
@@ -86,8 +87,6 @@ def inline_svg(figure: Figure, name: str) -> str:
     settings: dict[str, Any] = {"svg.fonttype": "none", "svg.hashsalt": name}
     with styled(**settings):
         # Not `savefig`, which draws everything twice.
-        from matplotlib.backends.backend_svg import FigureCanvasSVG
-
         FigureCanvasSVG(figure).print_svg(text, metadata=_FORMATS["svg"])
     svg = text.getvalue()
     box = re.search(r'viewBox="[^"]*"', svg)

@@ -11,6 +11,7 @@ from firgen.design.spectrum import Floats
 from firgen.emit.manifest import Manifest
 from firgen.errors import InputError
 from firgen.fixed import FixedFir
+from firgen.fixed.recursive import ResonatorFir
 from firgen.optimize import Quantized
 from firgen.report.style import FLOAT, QUANTIZED
 from firgen.spec import Band
@@ -115,13 +116,15 @@ def _fixed(
     traces = [Trace("quantized", QUANTIZED, taps, response.gain if response.bands else 1.0)]
     if any(floats) and floats != taps:
         traces.insert(0, _float_trace(fir, floats, response))
-    structure = getattr(fir, "structure", None)
+    poles = []
+    if isinstance(fir, ResonatorFir):
+        poles = [fir.structure.pole(section) for section in fir.structure.sections]
     return Subject(
         name=name,
         traces=tuple(traces),
         response=response,
         sample_rate=sample_rate,
-        poles=tuple(structure.poles) if structure else (),
+        poles=(*poles, *(pole.conjugate() for pole in poles if pole.imag)),
     )
 
 

@@ -120,9 +120,9 @@ VIEWS: dict[str, Callable[[Axes, Subject], None]] = {
     "response": draw_response,
     "passband": draw_passband,
     "impulse": draw_impulse,
-    "zeros": draw_zeros,
     "phase": draw_phase,
     "group_delay": draw_group_delay,
+    "zeros": draw_zeros,
 }
 
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from firgen.display import Displayed
 from firgen.verify.corners import Corner
 from firgen.verify.response import RtlResponse
 
@@ -86,7 +87,7 @@ class MutationScore:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Displayed):
     """What was simulated, and what came of it.
 
     `response` is None where it was not measured, and `unmeasured` then says why. The two hashes
@@ -107,6 +108,10 @@ class Verdict:
     waves: str | None = None
     verilog_sha256: str
     manifest_sha256: str
+
+    def __repr__(self) -> str:
+        state = "passed" if self.passed else "FAILED"
+        return f"<Verdict {self.name}: {state}, {self.compared} equal outputs on {self.simulator}>"
 
     @property
     def samples(self) -> int:
