@@ -69,6 +69,8 @@ def _for_designed(filter: FilterSpec) -> list[str]:
     ways = []
     if filter.taps and not filter.samples and (count := _needed(filter)):
         ways.append(f"It takes {count} taps to meet the bands: give more, or leave taps out.")
+    if method_of(filter) == Method.FREQUENCY_SAMPLING and not filter.optimize_transition:
+        ways.append("optimize_transition = true would choose the samples between the bands.")
     if method_of(filter) != Method.EQUIRIPPLE:
         optimal = FilterSpec(bands=filter.bands, shape=filter.shape, type=filter.type)
         if not all(band.is_stopband for band in filter.bands) and (count := _needed(optimal)):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from firgen.design.draft import Draft
 from firgen.design.linear_phase import FORCED_ZEROS, Layout
 from firgen.design.spectrum import Floats, Grid
-from firgen.design.target import band_weights, bridge, curve, gaps, span, wanted
+from firgen.design.target import band_weights, bridge, ceiling, curve, gaps, span, wanted
 from firgen.errors import InputError
 from firgen.spec import Band, FilterSpec
 
@@ -21,17 +21,18 @@ _ROUNDS = 30
 def frequency_sampling(layout: Layout, filter: FilterSpec) -> Draft:
     """The taps through the samples at k / count, which are given or taken from the bands."""
     frequencies = np.arange(layout.count // 2 + 1) / layout.count
-    forced = np.isin(frequencies, FORCED_ZEROS[layout.type])
+    zeros = FORCED_ZEROS[layout.type]
+    forced = np.isin(frequencies, zeros)
     if filter.samples:
         samples = _given_samples(layout, filter.samples)
     else:
-        samples = np.where(forced, 0.0, bridge(filter.bands, frequencies))
+        samples = np.where(forced, 0.0, bridge(filter.bands, frequencies, zeros))
     if not filter.optimize_transition:
         return Draft(_taps(layout, samples))
 
     bands = filter.bands or _stopbands(samples, layout.count)
     if filter.bands:
-        free = _free_in_gaps(bands, frequencies, samples, settle=not filter.samples)
+        free = _free_in_gaps(layout, bands, samples, settle=not filter.samples)
     else:
         free = np.flatnonzero((samples > 0) & (samples < samples.max()))
         if not len(free) or not bands:
@@ -88,11 +89,13 @@ def _stopbands(samples: Floats, count: int) -> tuple[Band, ...]:
 
 
 def _free_in_gaps(
-    bands: Sequence[Band], frequencies: Floats, samples: Floats, *, settle: bool
+    layout: Layout, bands: Sequence[Band], samples: Floats, *, settle: bool
 ) -> NDArray[np.intp]:
     """The middle samples of each gap. With `settle`, the others join the band on their side."""
-    free = []
-    for start, stop in gaps(bands):
+    frequencies, zeros = np.arange(len(samples)) / layout.count, FORCED_ZEROS[layout.type]
+    free: list[int] = []
+    for gap in gaps(bands):
+        start, stop = gap
         inside = np.flatnonzero((frequencies > start + 1e-12) & (frequencies < stop - 1e-12))
         first = max(len(inside) - _FREE_IN_A_GAP, 0) // 2
         if start == 0 or stop == 0.5:  # only those next to the band shape its edge
@@ -100,7 +103,7 @@ def _free_in_gaps(
         last = first + _FREE_IN_A_GAP
         free.extend(inside[first:last])
         if settle:
-            samples[inside[:first]], samples[inside[last:]] = bridge(bands, np.array([start, stop]))
+            samples[inside[:first]], samples[inside[last:]] = bridge(bands, np.array(gap), zeros)
     return np.array(free, dtype=np.intp)
 
 
@@ -110,25 +113,31 @@ def _optimize(
     """The free samples with the least largest weighted error: a linear program on its peaks."""
     from scipy.optimize import linprog
 
-    grid = Grid([span(band) for band in bands], layout.count, density=16)
-    parts = [grid.frequencies[part] for part in grid.slices]
-    desired = np.concatenate([wanted(band, f) for band, f in zip(bands, parts, strict=True)])
-    weights = np.concatenate(
-        [w / curve(b, f) for b, w, f in zip(bands, band_weights(bands), parts, strict=True)]
-    )
+    # Between the bands, only what passes the ceiling counts as error.
+    ranges = [*map(span, bands), *gaps(bands)]
+    grid = Grid(ranges, layout.count, density=16)
+    top = max(np.abs(samples).max(), ceiling(bands) if any(b.gain for b in bands) else 0)
+    desired = np.zeros(len(grid.frequencies))
+    weights, allowed = desired + min(band_weights(bands)), desired + 1.02 * top
+    for band, weight, part in zip(bands, band_weights(bands), grid.slices, strict=False):
+        desired[part], allowed[part] = wanted(band, grid.frequencies[part]), 0
+        weights[part] = weight / curve(band, grid.frequencies[part])
+    weights /= weights.max()
+    # Samples alone give stopbands alone, and the ripple of the passband is not to be bounded.
+    allowed *= weights * (2 if all(band.is_stopband for band in bands) else 1)
 
     def amplitude(values: Floats) -> Floats:
         return layout.amplitude(layout.terms(_taps(layout, values)), grid)
 
     units = [amplitude((np.arange(len(samples)) == k).astype(float)) for k in free]
-    effect = np.column_stack(units) * weights[:, None] / weights.max()
-    errors = (amplitude(samples) - desired) * weights / weights.max()
-    values, top = samples[free], np.abs(samples).max()
-    best, least = values, np.abs(errors).max()
+    effect = np.column_stack(units) * weights[:, None]
+    errors = (amplitude(samples) - desired) * weights
+    values = samples[free]
+    best, least = values, (np.abs(errors) - allowed).max()
     rows = np.zeros(len(errors), dtype=bool)
     rows[:: max(len(errors) // (8 * len(free) + 50), 1)] = True
     for _ in range(_ROUNDS):
-        sizes = np.pad(np.abs(errors), 1)
+        sizes = np.pad(np.abs(errors) - allowed, 1, constant_values=-np.inf)
         peaks = np.flatnonzero((sizes[1:-1] >= sizes[:-2]) & (sizes[1:-1] >= sizes[2:]))
         rows[peaks[np.argsort(sizes[peaks + 1])[-4 * len(free) - 20 :]]] = True
         # In units of the present error, so that the solver's tolerance shrinks with it.
@@ -136,15 +145,15 @@ def _optimize(
         result = linprog(
             [0] * len(free) + [1],
             A_ub=np.block([[effect[rows], -ones], [-effect[rows], -ones]]),
-            b_ub=np.concatenate([-errors[rows], errors[rows]]) / unit,
+            b_ub=np.concatenate([(allowed - errors)[rows], (allowed + errors)[rows]]) / unit,
             bounds=[*((-v / unit, (top - v) / unit) for v in values), (0, None)],
             options={"maxiter": 20000},
         )
         if not result.success:
             break
         values, errors = values + unit * result.x[:-1], errors + unit * effect @ result.x[:-1]
-        if np.abs(errors).max() < least:
-            best, least = values, np.abs(errors).max()
+        if (largest := (np.abs(errors) - allowed).max()) < least:
+            best, least = values, largest
         if least <= max(unit * result.x[-1] * 1.0001, 1e-12 * top):
             break
     return np.clip(best, 0, top)

@@ -25,7 +25,8 @@ class Given(NamedTuple):
 def given_coefficients(spec: Spec) -> Given:
     """Read and check the spec's coefficients."""
     values: list[int | float] = list(spec.filter.coefficients or ())
-    hint, warnings = FormatSpec(), ()
+    hint = FormatSpec()
+    warnings: tuple[str, ...] = ()
     if file := spec.filter.coefficient_file:
         found = read_coefficients(
             file.path, set=file.set, column=file.column, radix=file.radix, width=file.width

@@ -1,20 +1,25 @@
 """The weighted least-squares method, by QR on Gauss-Legendre nodes."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from firgen.design.draft import Draft
-from firgen.design.linear_phase import Layout
+from firgen.design.linear_phase import FORCED_ZEROS, Layout
 from firgen.design.measuring import measure
 from firgen.design.spectrum import Floats
 from firgen.design.target import band_weights, bridge, curve, gaps, wanted
 from firgen.spec import Band
 
-# The weight of the error between the bands. The first only keeps the problem from being singular,
-# so that every machine finds the same taps; the others are tried in turn while there is a peak.
-_GAP_WEIGHTS = (1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1, 1.0)
+# The weight of the error between the bands. The least only keeps the problem from being singular,
+# so that every machine finds the same taps. Of the others, the first that leaves no peak is taken.
+_LEAST_GAP_WEIGHT = 1e-10
+_GAP_WEIGHTS = tuple(10 ** (half_decades / 2) for half_decades in range(-15, 1))
+
+_gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 def least_squares(layout: Layout, bands: Sequence[Band]) -> Draft:
@@ -35,22 +40,28 @@ def least_squares(layout: Layout, bands: Sequence[Band]) -> Draft:
     between = []
     for start, stop in gaps(bands):
         nodes, sizes = _quadrature(start, stop, layout.count)
-        between.append(_rows(layout, nodes, bridge(bands, nodes), sizes))
+        between.append(_rows(layout, nodes, bridge(bands, nodes, FORCED_ZEROS[layout.type]), sizes))
 
-    for gap_weight in _GAP_WEIGHTS:
+    @cache
+    def solve(gap_weight: float) -> Floats:
         system = _triangle([fitted, *(gap_weight * rows for rows in between)])[: layout.size]
-        taps = layout.taps(solve_triangular(system[:, :-1], system[:, -1]))
-        if not measure(taps, bands).overshoot:
-            break
+        return layout.taps(solve_triangular(system[:, :-1], system[:, -1]))
+
+    def is_clean(gap_weight: float) -> bool:
+        return not measure(solve(gap_weight), bands).overshoot
+
+    if is_clean(_LEAST_GAP_WEIGHT):
+        return Draft(solve(_LEAST_GAP_WEIGHT))
+    index = bisect_left(_GAP_WEIGHTS, True, hi=len(_GAP_WEIGHTS) - 1, key=is_clean)
     note = "The error between the bands has a small weight, to remove a peak there."
-    return Draft(taps, notes=(note,) * (gap_weight > _GAP_WEIGHTS[0]))
+    return Draft(solve(_GAP_WEIGHTS[index]), notes=(note,))
 
 
 def _quadrature(start: float, stop: float, count: int) -> tuple[Floats, Floats]:
     """Nodes, and the roots of their weights, that integrate a squared response exactly."""
     panels = int((stop - start) * count / 60) + 1
     order = 30 + int(1.7 * count * (stop - start) / panels)
-    nodes, weights = np.polynomial.legendre.leggauss(order)
+    nodes, weights = _gauss_legendre(order + -order % 8)
     half = (stop - start) / panels / 2
     middles = start + half * (2 * np.arange(panels) + 1)
     return np.add.outer(middles, half * nodes).ravel(), np.sqrt(np.tile(half * weights, panels))

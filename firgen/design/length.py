@@ -84,7 +84,8 @@ def shortest(filter: FilterSpec, most: int = MAX_TAPS) -> Draft:
     nothing = max(band.weight for band in filter.bands) * top_gain(filter.bands)
     patience = _PATIENCE.get(method_of(filter) or Method.EQUIRIPPLE, 1)
     best = None
-    for type in types_for(filter, None):
+    # Twice through the types: a find in one gives the other a new place to look.
+    for type in 2 * types_for(filter, None):
         limit = best - 1 if best else min(_REACH * estimate + 1500, most)
         lengths = lengths_of(filter, type)
         lengths = range(lengths.start, min(lengths.stop, limit + 1), lengths.step)

@@ -44,7 +44,7 @@ class Layout:
     @property
     def offsets(self) -> Floats:
         """The distance of each free tap from the centre."""
-        return np.arange(self.size) + {1: 0.0, 3: 1.0}.get(self.type, 0.5)
+        return np.arange(self.size, dtype=np.float64) + {1: 0.0, 3: 1.0}.get(self.type, 0.5)
 
     def basis(self, frequencies: ArrayLike, terms: int | None = None) -> Floats:
         """The amplitude of each term (a column) at each frequency (a row)."""

@@ -83,7 +83,7 @@ def remez(
     sections = list(zip(pieces, grid.slices, strict=True))
     dense = _Points(np.hstack([_points(p, grid.frequencies[part]) for p, part in sections]))
     reference = _first_reference(layout, dense, level)
-    signs = (-1.0) ** np.arange(layout.size + 1)
+    signs = np.resize([1.0, -1.0], layout.size + 1)
     best = Fit(np.zeros(layout.size), np.inf, 0.0)
     before, stalled, spread = 0.0, 0, np.inf
     for _ in range(_STEPS):

@@ -62,8 +62,13 @@ def gaps(bands: Sequence[Band]) -> list[tuple[float, float]]:
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > 1e-9]
 
 
-def bridge(bands: Sequence[Band], frequencies: Floats) -> Floats:
-    """The wanted magnitude everywhere: a gap is crossed by half a cosine, or level at the ends."""
+def bridge(bands: Sequence[Band], frequencies: Floats, forced_zeros: Sequence[float]) -> Floats:
+    """The wanted magnitude everywhere, with each gap crossed by half a cosine.
+
+    A gap at either end is level, or falls to a zero that the filter's type forces there.
+    """
+    ends = [Band(start=f, stop=f, gain=0) for f in forced_zeros if any(f in g for g in gaps(bands))]
+    bands = sorted([*bands, *ends], key=lambda band: band.start)
     result = np.full(len(frequencies), float(wanted(bands[0], bands[0].start)))
     for band, following in zip(bands, [*bands[1:], None], strict=True):
         onward = frequencies >= band.start

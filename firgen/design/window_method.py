@@ -1,6 +1,7 @@
 """The window method: the Fourier series of an ideal response, cut short and tapered."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -35,14 +36,15 @@ def window_design(layout: Layout, filter: FilterSpec) -> Draft:
             return _scaled(layout, series * values, pieces)
         return series * values
 
+    @cache
     def error(window: Window) -> float:
         return measure(tapered(window), filter.bands).error
 
     def best_kaiser() -> Window:
-        beta, step = 10.0, 10.0
-        for _ in range(4):
-            betas = {round(max(beta + step * k / 3, 0), 2) for k in (-3, -2, -1, 0, 1, 2, 3)}
-            beta, step = min(sorted(betas), key=lambda b: error(_kaiser(b))), step / 4
+        beta = 10.0
+        for step, reach in ((2, 5), (1, 1), (0.5, 1), (0.2, 2), (0.1, 1), (0.05, 1)):
+            betas = (round(max(beta + step * k, 0), 2) for k in range(-reach, reach + 1))
+            beta = min(betas, key=lambda value: error(_kaiser(value)))
         return _kaiser(beta)
 
     window = filter.window

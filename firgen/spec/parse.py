@@ -134,9 +134,8 @@ def _fixed(given: dict[str, Any]) -> FixedSpec:
     for key in ("product", "accumulator"):
         if values.get(key) == {}:
             raise InputError(f"fixed.{key} is empty. Give its bits or fraction, or leave it out.")
-    return FixedSpec(
-        **{k: FormatSpec(**v) if isinstance(v, dict) else v for k, v in values.items()}
-    )  # type: ignore[arg-type]
+    values |= {key: FormatSpec(**keys) for key, keys in values.items() if isinstance(keys, dict)}
+    return FixedSpec(**values)
 
 
 def _hardware(values: dict[str, Any]) -> HardwareSpec:
