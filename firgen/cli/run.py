@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_sample_arguments(parser: argparse.ArgumentParser, column: str = "--column") -> None:
+def add_sample_arguments(parser: argparse._ActionsContainer, column: str = "--column") -> None:
     """Add the options for reading samples, as `args.sample_column` and `args.words`."""
     parser.add_argument(
         column, dest="sample_column", type=int, metavar="N", help="take only this column, from 1"

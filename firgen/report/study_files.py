@@ -1,0 +1,57 @@
+"""The files that a study leaves in its folder."""
+
+import io
+import json
+from pathlib import Path
+
+from firgen.errors import InputError
+from firgen.files import write_file
+from firgen.optimize.study import Result, Study
+from firgen.report.study_page import study_html
+from firgen.report.study_plots import front_figure, sweep_figure
+from firgen.spec import spec_to_toml
+
+BEST = "best.toml"
+JOURNAL = ".journal"
+
+_MARK = "# Written by firgen study:"
+
+
+def describe(result: Result) -> str:
+    """A point in one line."""
+    inner = [
+        f"{name} {getattr(result, f'{name}_bits')}"
+        for name in ("product", "accumulator")
+        if isinstance(getattr(result.point, f"{name}_bits"), int)
+    ]
+    widths = [f"coefficients {result.coefficient_bits}", f"input {result.input_bits}", *inner]
+    return (
+        f"{result.taps} taps; {', '.join(widths)}, output {result.output_bits} bits; "
+        f"{result.rounding}; SQNR {result.sqnr_db:.1f} dB"
+    )
+
+
+def write_study(study: Study, folder: Path) -> list[str]:
+    """Write the table, the plots and the cheapest spec, and return their names."""
+    files: dict[str, str | bytes] = {
+        "study.html": study_html(study),
+        "study.csv": study.to_csv(),
+        "study.json": json.dumps(study.to_json(), indent=2, allow_nan=False) + "\n",
+    }
+    for name, draw in (("front.png", front_figure), ("sweeps.png", sweep_figure)):
+        draw(study).savefig(image := io.BytesIO(), format="png", dpi=120)
+        files[name] = image.getvalue()
+    best = folder / BEST
+    is_ours = best.is_file() and best.read_bytes().startswith(_MARK.encode())
+    if study.best and study.best_spec:
+        if best.exists() and not is_ours:
+            raise InputError(f"{best}: a study did not write this. Move it, and run again.")
+        files[BEST] = (
+            f"{_MARK} the cheapest point that meets the goal.\n# {describe(study.best)}\n"
+            + spec_to_toml(study.best_spec, folder)
+        )
+    elif is_ours:
+        best.unlink()  # it answered another question
+    for name, content in files.items():
+        write_file(folder / name, content)
+    return list(files)
