@@ -5,14 +5,25 @@ line starts at once.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
+if TYPE_CHECKING:
+    from firgen.design import design_filter as design_filter
+
 _HOME = {
     "FirgenError": "errors",
+    "load_spec": "spec",
+    "parse_spec": "spec",
+    "design_filter": "design",
+    "quantize_filter": "optimize",
     "FixedFir": "fixed",
     "Format": "fixed",
+    "make_core": "hardware.core",
+    "build": "pipeline",
+    "verify_build": "verify",
+    "synthesize": "synth.flow",
 }
 __all__ = sorted(_HOME)
 

@@ -1,6 +1,7 @@
 """The manifest: all that is needed to rebuild the model or the core without designing again."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from os import PathLike
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from firgen.design.measuring import measure
 from firgen.design.response import Response
+from firgen.display import Displayed
 from firgen.errors import InputError
 from firgen.fixed import FixedFir
 from firgen.fixed.stored import MANIFEST_FORMAT, fir_from_json, fir_to_json, read_manifest
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manifest:
+class Manifest(Displayed):
     """A built filter. `options` has an architecture and a rate; `notes` are for the reader."""
 
     name: str
@@ -34,6 +36,10 @@ class Manifest:
     notes: tuple[str, ...] = ()
     # The hardware that `info` was read from, kept so that it need not be built twice.
     shell: "Shell | None" = field(default=None, compare=False, repr=False)
+
+    def __repr__(self) -> str:
+        taps = len(self.fir.coefficients)
+        return f"<Manifest {self.name}: {taps} taps, {self.options.architecture}>"
 
     @property
     def gain(self) -> float:
@@ -74,10 +80,10 @@ class Manifest:
                 name=check_name(data["name"]),
                 fir=fir,
                 float_coefficients=tuple(map(float, data["float_coefficients"])),
-                response=replace(response, gain=float(data["gain"])),
+                response=replace(response, gain=_positive(data["gain"], "gain")),
                 options=options,
                 info=_info_from_json(hardware),
-                sample_rate=float(data.get("sample_rate", 1.0)),
+                sample_rate=_positive(data.get("sample_rate", 1.0), "sample_rate"),
                 method=str(data.get("method", "given")),
                 notes=tuple(map(str, data.get("notes", ()))),
             )
@@ -86,6 +92,12 @@ class Manifest:
             raise InputError(
                 f"{where}: the manifest is damaged: {fault} Run `firgen build` again."
             ) from error
+
+
+def _positive(value: Any, key: str) -> float:
+    if not 0 < float(value) < math.inf:
+        raise ValueError(f"{key} is {value!r}, not a number above 0.")
+    return float(value)
 
 
 def _info_from_json(hardware: dict[str, Any]) -> CoreInfo:

@@ -24,6 +24,7 @@ _FAMILIES = {
     "coefficient": "coefficient words",
     "fold": "mirrored samples, pre-added",
     "multiple": "odd multiples of the sample, by shift and add",
+    "weighted": "sums of folded samples, weighted by shift and add",
     "product": "sample times coefficient",
     "trimmed": "products, rounded",
     "sum": "one level of the adder tree",

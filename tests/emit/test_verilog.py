@@ -1,0 +1,77 @@
+import re
+import subprocess
+
+import pytest
+from amaranth.back import verilog
+
+from firgen import verify_build
+from firgen.emit.manifest import Manifest
+from firgen.emit.verilog import emit_verilog
+from tests.hardware.checks import QUICK, dense_words, filter_of, lint, simulate, write
+from tests.verify.builds import needs
+
+FIR = filter_of(dense_words(9))
+
+
+def test_the_header_and_the_registers_say_what_they_hold(tmp_path):
+    manifest = write(tmp_path, FIR, name="lowpass")
+    header, module = (tmp_path / "lowpass.v").read_text().split("\nmodule lowpass (")
+    for fact in (
+        "Gain",
+        "16 bits, fraction 15",
+        f"latency {manifest.info.latency}",
+        "s_axis_tdata",
+    ):
+        assert fact in header
+    assert "fold_3 <= delay_3 + delay_5;" in module
+    assert re.search(r"product_3 <= fold_3 \* -\d+'sd9;", module)
+    assert "lint_off" not in module
+
+
+@pytest.mark.parametrize("name", ["sample", "buffer", "room", "unused", "verilator"])
+def test_a_name_that_the_core_uses_inside_is_no_trouble(tmp_path, name):
+    write(tmp_path, FIR, name=name)
+    lint(tmp_path / f"{name}.v")
+    assert f"module {name} (" in (tmp_path / f"{name}.v").read_text()
+
+
+@needs("iverilog")
+def test_two_cores_with_primitives_share_a_design_as_verilog_2005(tmp_path):
+    for name in ("left", "right"):
+        write(tmp_path, FIR, name=name, architecture="systolic", target="xc7")
+    command = ["iverilog", "-g2005", "-Wall", "-o", "both", "left.v", "right.v"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    modules = re.findall(r"^module (\w+)", (tmp_path / "left.v").read_text(), re.MULTILINE)
+    assert modules == ["left", "left_dsp48e1"]
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"architecture": "multiplierless"}, {"clocks_per_sample": 3, "tuser": 2}], ids=str
+)
+def test_the_manifest_alone_gives_the_same_bytes(tmp_path, keys):
+    manifest = write(tmp_path, FIR, **keys)
+    loaded = Manifest.load(tmp_path)
+    assert loaded == manifest
+    assert emit_verilog(loaded) == (tmp_path / "core.v").read_text()
+
+
+def test_one_changed_coefficient_fails_verification(tmp_path):
+    write(tmp_path, FIR)
+    path = tmp_path / "core.v"
+    text, changes = re.subn(r"(fold_2 \* \d+'sd)7;", r"\g<1>6;", path.read_text())
+    assert changes == 1
+    path.write_text(text)
+    verdict = verify_build(tmp_path, simulator=QUICK, samples=50)
+    assert not verdict.passed
+    assert verdict.failure.expected != verdict.failure.actual
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("changes", [{}, {"interpolation": 3, "channels": 2}], ids=str)
+def test_amaranths_own_back_end_passes_the_same_bench(tmp_path, changes):
+    shell = write(tmp_path, filter_of(dense_words(20), **changes)).shell
+    text = verilog.convert(shell.module, name="core", ports=list(shell.signals.values()))
+    assert "\\$" in text
+    (tmp_path / "core.v").write_text(text)
+    simulate(tmp_path, "verilator")
