@@ -1,27 +1,15 @@
 """What would help, where the words miss the bands. Each figure that is named has been tried."""
 
-from dataclasses import replace
-
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.widths import Widths
 from firgen.spec import FormatSpec, Quantizer
-
-
-def _with_fixed(widths: Widths, **changes: object) -> Widths:
-    design = widths.design
-    spec = replace(design.spec, fixed=replace(design.spec.fixed, **changes))  # type: ignore[arg-type]
-    return Widths(replace(design, spec=spec, coefficient_hint=FormatSpec()))
-
-
-def _any_format(widths: Widths) -> Widths:
-    return _with_fixed(widths, coefficients=FormatSpec(signed=widths.rounder.asked.signed))
 
 
 def rounding_bits(widths: Widths) -> int | None:
     """The fewest bits at which plain rounding meets the bands, whatever format the spec gives."""
     if not widths.design.response.meets_spec:
         return None
-    unbound = _any_format(widths)
+    unbound = widths.with_fixed(coefficients=FormatSpec())
     found = unbound.fewest_rounded(range(2, unbound.rounder.widths.stop))
     return found.format.bits if found else None
 
@@ -34,7 +22,7 @@ def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
     if not design.response.meets_spec or widths is None:
         return design.advice
     asked, bits, advice = widths.rounder.asked, chosen.format.bits, []
-    unbound = _any_format(widths)
+    unbound = widths.with_fixed(coefficients=FormatSpec())
     if enough := unbound.fewest(range(bits, unbound.rounder.widths.stop)):
         wanted = f"bits = {enough.format.bits}"
         if asked.fraction is not None:
@@ -44,11 +32,9 @@ def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
             f"Give fixed.coefficients = {{ {wanted} }}, or leave it out."
         )
     spec = design.spec
-    if spec.fixed.quantizer is Quantizer.ROUND and _with_fixed(widths, quantizer=None).meeting(
-        bits
-    ):
+    if spec.fixed.quantizer is Quantizer.ROUND and widths.with_fixed(quantizer=None).meeting(bits):
         advice.append(f'fixed.quantizer = "search" meets the bands with {bits} bits.')
-    if not spec.fixed.free_gain and _with_fixed(widths, free_gain=True).meeting(bits):
+    if not spec.fixed.free_gain and widths.with_fixed(free_gain=True).meeting(bits):
         advice.append(
             f'If any overall scale will do, fixed.gain = "free" meets them at {bits} bits.'
         )

@@ -1,6 +1,5 @@
 """A set of words for a design, measured."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +9,8 @@ from firgen.design import Design, Response, measure
 from firgen.design.target import wanted
 from firgen.fixed import FixedFir, Format, choose_formats
 from firgen.optimize.cost import estimate
-from firgen.optimize.fit import LOOSE_BAND_SLACK
+from firgen.optimize.lattice import Floats
+from firgen.optimize.unknowns import LOOSE_BAND_SLACK
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,24 @@ class Candidate:
     format: Format
 
     @cached_property
+    def _taps(self) -> Floats:
+        return np.ldexp(np.array(self.words, dtype=float), -self.format.fraction)
+
+    @cached_property
+    def drift(self) -> float:
+        """How far the response strays from the design's, as a share of its peak."""
+        real, taps = np.array(self.design.taps), self._taps
+        if self.design.spec.fixed.free_gain and taps.any():
+            taps = taps * (real @ real) / (taps @ real)
+        change, peak = (np.abs(np.fft.rfft(x, 16 * len(x))).max() for x in (taps - real, real))
+        return float(change / peak)
+
+    @cached_property
     def response(self) -> Response:
         """The words against the bands."""
-        taps = np.ldexp(np.array(self.words, dtype=float), -self.format.fraction)
         spec = self.design.spec
-        return measure(taps, spec.filter.bands, None if spec.fixed.free_gain else self.design.gain)
+        gain = None if spec.fixed.free_gain else self.design.gain
+        return measure(self._taps, spec.filter.bands, gain)
 
     @property
     def good(self) -> bool:
@@ -62,10 +75,5 @@ class Candidate:
 
     def narrowed(self) -> "Candidate":
         """The same, without high bits that no word uses."""
-        return replace(self, format=holding(self.words, self.format.fraction, self.format.signed))
-
-
-def holding(words: Sequence[int], fraction: int, signed: bool) -> Format:
-    """The narrowest format that holds the words."""
-    bits = Format.holding(min(words), max(words)).bits
-    return Format(max(bits - (not signed), 1), fraction, signed)
+        least = Format.holding(min(self.words), max(self.words), self.format.fraction)
+        return replace(self, format=least)

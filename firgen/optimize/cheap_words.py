@@ -13,9 +13,10 @@ from scipy.linalg import solve_triangular
 from firgen.optimize.adder_graph import quick_graph
 from firgen.optimize.beam import beam_search, reduced_basis
 from firgen.optimize.digits import Ints, digit_counts, odd_parts
-from firgen.optimize.fit import Fit, Scale
+from firgen.optimize.fit import Fit
 from firgen.optimize.lattice import Floats
 from firgen.optimize.region import Region
+from firgen.optimize.unknowns import Scale
 
 _FORBIDDEN = 1e6
 _NEARLY_INSIDE = 1.1  # the beam's own gain is not the best one
@@ -43,7 +44,6 @@ def cheap_words(
     order = _tightest_first(region, loose, np.random.default_rng(taste.seed))
     axes = np.concatenate([np.arange(loose), loose + order[::-1]])
     region = region.reordered(axes)
-    taps = np.where(unknowns.ages == unknowns.mirrors, 1, 2)
     most_digits = 1 << min(6 if max_depth is None else max_depth, 6)
 
     def price(chosen: Ints, choices: Ints) -> Floats:
@@ -52,7 +52,7 @@ def cheap_words(
         known = odd <= 1
         for earlier in odd_parts(chosen).T:
             known |= odd == earlier[:, None]
-        adders = (odd > 0) * taps[order[chosen.shape[1]]]
+        adders = (odd > 0) * unknowns.shares[order[chosen.shape[1]]]
         adders = adders + ~known * (1 + taste.digit_price * (digits - 2))
         return taste.adder_price * adders + _FORBIDDEN * (digits > most_digits)
 
@@ -84,7 +84,7 @@ def _counted(
     """Check and count the rows of `values`, starting from those that could be the cheapest."""
     unknowns = fit.unknowns
     odd = np.sort(odd_parts(values), axis=1)
-    bounds = (values != 0) @ np.where(unknowns.ages == unknowns.mirrors, 1, 2) - 1
+    bounds = (values != 0) @ unknowns.shares - 1
     bounds += ((np.diff(odd, axis=1, prepend=0) > 0) & (odd > 1)).sum(axis=1)
     order = np.argsort(bounds, kind="stable")
     found: list[tuple[int, tuple[int, ...]]] = []

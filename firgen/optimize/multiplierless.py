@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from firgen.errors import InputError
-from firgen.fixed import Format
 from firgen.optimize.adder_graph import adder_graph
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.cheap_words import Taste, cheap_words, structural_adders
 from firgen.optimize.digits import least_depth, odd_part
-from firgen.optimize.fit import Fit, Scale, fits_lattice, is_minimax
+from firgen.optimize.fit import Fit, fits_lattice
 from firgen.optimize.lengths import longer_counts, redesigned, spread
+from firgen.optimize.unknowns import Scale, is_minimax
 from firgen.optimize.widths import Widths
+from firgen.spec import FormatSpec
+from firgen.spec.limits import MAX_BITS
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +31,7 @@ _FINALISTS = 16
 _ANY_BITS = 44
 
 
-def adders(candidate: Candidate) -> int:
+def count_adders(candidate: Candidate) -> int:
     """The adders of the core: those of the graph, and those between the taps."""
     graph = adder_graph(candidate.words, candidate.design.spec.hardware.adder_depth)
     return len(graph.nodes) + structural_adders(candidate.words)
@@ -43,26 +45,42 @@ class _Find:
     words: tuple[int, ...]
 
 
-def fewest_adders(first: Widths, start: Candidate) -> tuple[Widths, Candidate]:
-    """The words with the fewest adders that are found. `start` meets the bands, in any way."""
-    depth = first.design.spec.hardware.adder_depth
-    lengths = [first]
-    if fits_lattice(first.design):
-        lengths += redesigned(first.design, spread(longer_counts(first.design, 0.12, 8), 8))
-    lengths = [widths for widths in lengths if fits_lattice(widths.design)]
-    base = math.ldexp(start.response.gain, start.format.fraction)
-    finds = _explore(lengths, base, depth) if lengths and start.format.bits < _ANY_BITS else []
-    options = [_candidate(lengths, find) for find in finds[:_FINALISTS]]
-    options = [(widths, found) for widths, found in options if found.good and not found.peaks]
-    needed = max(map(least_depth, start.words))
-    if depth is None or needed <= depth:
-        options.append((Widths(start.design), start))
-    elif not options:
+def fewest_adders(first: Widths, start: Candidate) -> Candidate:
+    """The words with the fewest adders that are found.
+
+    `first` has the shortest design, and `start` is any words that meet the bands.
+    """
+    design, depth = first.design, first.design.spec.hardware.adder_depth
+    counts = spread(longer_counts(design, 0.12, 8), 8) if fits_lattice(design) else []
+    lengths = [first, *redesigned(design, counts), Widths(start.design)]
+    lengths = sorted({len(w.design.taps): w for w in lengths}.values(), key=_length)
+
+    # Whatever bits the spec gives, the fewest adders lie near the fewest bits.
+    own = [_length(widths) for widths in lengths].index(len(start.words))
+    unbound = lengths[own].with_fixed(coefficients=FormatSpec())
+    short = unbound.fewest(range(2, min(start.format.bits, _ANY_BITS) + 1))
+    options = [start]
+    if short:
+        base = math.ldexp(short.response.gain, short.format.fraction)
+        finds = _explore(lengths, base, depth)[:_FINALISTS] if fits_lattice(design) else []
+        if base <= _finest(lengths[own]).size:
+            finds.append(_Find(0, own, base, short.words))
+        options += [_candidate(lengths, find) for find in finds]
+    options = [
+        option for option in options if option is start or (option.good and not option.peaks)
+    ]
+    depths = [max(map(least_depth, option.words)) for option in options]
+    if depth is not None and min(depths) > depth:
         raise InputError(
-            f"{start.design.spec.source}: hardware.adder_depth is {depth}, and no words were found "
-            f"that meet the bands with so few adders in series. A depth of {needed} will do."
+            f"{design.spec.source}: hardware.adder_depth is {depth}, and no words were found that "
+            f"meet the bands with so few adders in series. A depth of {min(depths)} will do."
         )
-    return min(options, key=lambda pair: (adders(pair[1]), pair[1].cost))
+    allowed = (o for o, d in zip(options, depths, strict=True) if depth is None or d <= depth)
+    return min(allowed, key=lambda option: (count_adders(option), option.cost))
+
+
+def _length(widths: Widths) -> int:
+    return len(widths.design.taps)
 
 
 def _explore(lengths: list[Widths], base: float, depth: int | None) -> list[_Find]:
@@ -96,21 +114,23 @@ def _explore(lengths: list[Widths], base: float, depth: int | None) -> list[_Fin
 
 
 def _finest(widths: Widths) -> Scale:
-    return widths.rounder.scale(min(widths.rounder.widths[-1], _ANY_BITS))
+    return widths.rounder.scale(widths.rounder.widths[-1])
 
 
 def _scale(widths: Widths, size: float) -> Scale:
     """The scale nearest to `size` that the spec allows."""
     finest, asked = _finest(widths), widths.rounder.asked
     if finest.play:
-        return replace(finest, size=min(size, finest.size), play=_PLAY)
+        return replace(
+            finest, size=min(size, finest.size), bits=min(finest.bits, _ANY_BITS), play=_PLAY
+        )
     # Words that are found at a coarser fraction get zeros below them.
-    spare = min(max(round(math.log2(finest.size / size)), 0), finest.format.bits - 2)
-    bits = finest.format.bits - spare if asked.bits else _ANY_BITS
-    return Scale(size=math.ldexp(finest.size, -spare), format=Format(bits, 0, asked.signed))
+    spare = min(max(round(math.log2(finest.size / size)), 0), finest.bits - 2)
+    bits = min(finest.bits - spare, _ANY_BITS) if asked.bits else _ANY_BITS
+    return Scale(size=math.ldexp(finest.size, -spare), bits=bits)
 
 
-def _candidate(lengths: list[Widths], find: _Find) -> tuple[Widths, Candidate]:
+def _candidate(lengths: list[Widths], find: _Find) -> Candidate:
     """The words in the spec's format, without zeros at their ends if a shorter design will do."""
     widths, words, size = lengths[find.length], find.words, find.size
     for shorter in lengths[: find.length] if is_minimax(widths.design) else ():
@@ -118,12 +138,12 @@ def _candidate(lengths: list[Widths], find: _Find) -> tuple[Widths, Candidate]:
         if not odd and not any(find.words[:cut]):
             widths, words = shorter, find.words[cut:-cut]
             break
-    rounder, finest = widths.rounder, _finest(widths)
+    rounder, finest = widths.rounder, _finest(lengths[find.length])
     if finest.play or (rounder.asked.bits, rounder.asked.fraction) == (None, None):
         shift = -min((abs(word) // odd_part(word)).bit_length() - 1 for word in words if word)
     else:
         shift = round(math.log2(finest.size / size))
     words = tuple(word << shift if shift > 0 else word >> -shift for word in words)
     times = math.ldexp(size, shift) / widths.design.gain
-    found = rounder.candidate(words, rounder.asked.bits or _ANY_BITS, times)
-    return widths, found if rounder.asked.bits else found.narrowed()
+    found = rounder.candidate(words, rounder.asked.bits or MAX_BITS, times)
+    return found if rounder.asked.bits else found.narrowed()

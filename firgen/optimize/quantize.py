@@ -4,18 +4,19 @@ import logging
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from firgen.design import Design, Response, measure
+from firgen.design import Design, Response
+from firgen.display import Displayed
 from firgen.fixed import FixedFir
 from firgen.fixed.stored import fir_to_json
 from firgen.optimize.advice import advise, rounding_bits
 from firgen.optimize.candidate import Candidate
+from firgen.optimize.formats import given_words
 from firgen.optimize.lengths import cheapest
 from firgen.optimize.multiplierless import fewest_adders
 from firgen.optimize.resonators import fit_resonators
-from firgen.optimize.rounded import given_words
+from firgen.optimize.unknowns import is_minimax
 from firgen.optimize.widths import Widths
 from firgen.spec import Architecture, Quantizer
 from firgen.spec.units import decibels
@@ -27,7 +28,7 @@ _COARSE = 0.01  # of the peak gain: rounding that moves the response this far dr
 
 
 @dataclass(frozen=True, kw_only=True)
-class Quantized:
+class Quantized(Displayed):
     """A fixed-point filter, and its response against the bands.
 
     `design` is the one that the words stand for; it may be longer than the one passed in.
@@ -43,6 +44,11 @@ class Quantized:
     rounding_bits: int | None = None
     notes: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        words = f"{len(self.fir.coefficients)} words of {self.fir.coefficient}"
+        missed = "" if self.response.meets_spec else ", misses its bands"
+        return f"<Quantized {self.design.spec.name}: {words}{missed}>"
 
     @property
     def gain(self) -> float:
@@ -111,7 +117,8 @@ def _choose(design: Design) -> tuple[Widths, Candidate]:
         return widths, widths.best(widths.rounder.rounded(widths.rounder.default_bits))
     widths, start = found
     if spec.hardware.architecture is Architecture.MULTIPLIERLESS and widths.searches:
-        return fewest_adders(Widths(design), start)
+        chosen = fewest_adders(Widths(design), start)
+        return Widths(chosen.design), chosen
     chosen = widths.best(start)
     keeps_width = widths.rounder.asked.bits or spec.hardware.reloadable
     return widths, chosen if keeps_width else chosen.narrowed()
@@ -124,17 +131,14 @@ def _notes(first: Design, chosen: Candidate) -> tuple[str, ...]:
             f"{len(first.taps)} real taps meet the bands; "
             f"{len(design.taps)} leave the margin for words of {chosen.format.bits} bits."
         )
-    if not design.spec.filter.bands:
-        taps, words = np.array(design.taps), chosen.fir.taps
-        if design.spec.fixed.free_gain:
-            taps = taps * (words @ taps) / (taps @ taps)
-        change = np.abs(np.fft.rfft(words - taps, 16 * len(taps))).max() / measure(taps, ()).gain
-        if change > _COARSE:
+    if not is_minimax(design) and (change := chosen.drift) > 1e-14:
+        notes.append(
+            f"The response of the words is within {decibels(change):.1f} dB of the real taps', "
+            "counted from its peak."
+        )
+        if change > _COARSE and not _has_limits(design):
             _log.warning(
-                "%s: coefficients of %s change the response by up to %.2g%% of its peak. "
-                "Give fixed.coefficients more bits.",
-                *(design.spec.source, chosen.format, 100 * change),
+                f"{design.spec.source}: coefficients of {chosen.format} change the response by "
+                f"up to {100 * change:.2g}% of its peak. Give fixed.coefficients more bits."
             )
-        if change > 1e-14:
-            notes.append(f"Rounding changes the response by {decibels(change):.1f} dB at most.")
     return tuple(notes)

@@ -1,70 +1,23 @@
-"""The coefficients' format, and the words that need no search."""
+"""Plain rounding, at any width."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from firgen.design import Design
-from firgen.design.target import gaps
 from firgen.errors import InputError
 from firgen.fixed import Format
 from firgen.optimize.boxcar import boxcar_pattern
-from firgen.optimize.candidate import Candidate, holding
-from firgen.optimize.fit import Scale, Unknowns, search_grid
-from firgen.spec import FormatSpec
+from firgen.optimize.candidate import Candidate
+from firgen.optimize.formats import DEFAULT_BITS, asked_format, bits_needed, keeps_file_format
+from firgen.optimize.unknowns import Scale, Unknowns, even_grid
 from firgen.spec.limits import MAX_BITS, MAX_FRACTION
-
-DEFAULT_BITS = 16
 
 _EXACT_BITS = 56  # a float's largest tap has no more to give
 _FACTOR_BITS = 12  # a moving average's gain is right to 0.1% or better
-_SIZES = 48  # that rounding tries with a free gain
+_SIZES, _MEASURED_SIZES = 48, 3  # that rounding tries with a free gain
 _PLAY = 0.02
-
-
-def asked_format(design: Design) -> FormatSpec:
-    """The spec's format, with gaps filled from the coefficient file."""
-    asked, hint = design.spec.fixed.coefficients, design.coefficient_hint
-    if design.words is None:
-        # Half of the file's format and half of another would be neither.
-        return hint if asked == FormatSpec() else asked
-    fraction = hint.fraction if asked.fraction is None else asked.fraction
-    if asked.bits is None and asked.signed and hint.bits:
-        return replace(hint, fraction=fraction or 0)
-    return replace(asked, fraction=fraction or 0)
-
-
-def given_words(design: Design, words: tuple[int, ...]) -> Candidate:
-    """Words that the user wrote, unchanged."""
-    asked = asked_format(design)
-    least = _least_format(design, words, asked.fraction or 0, asked)
-    bits = asked.bits or max(least.bits, DEFAULT_BITS * design.spec.hardware.reloadable)
-    return Candidate(design, words, replace(least, bits=bits))
-
-
-def _least_format(design: Design, words: Sequence[int], fraction: int, asked: FormatSpec) -> Format:
-    """The narrowest format for the words; it is an error if they do not fit `asked`."""
-    place = f"{design.spec.source}: fixed.coefficients"
-    if min(words) < 0 and not asked.signed:
-        raise InputError(
-            f"{place}.signed is false, but tap {words.index(min(words))} is negative. Leave it out."
-        )
-    needed = max((~w if w < 0 else w).bit_length() for w in words) + asked.signed
-    if needed > (asked.bits or MAX_BITS):
-        limit = (
-            f"{place}.bits is {asked.bits}" if asked.bits else f"{place} may have {MAX_BITS} bits"
-        )
-        largest = max(words, key=abs)
-        if design.words is None:
-            what = f"the tap {math.ldexp(largest, -fraction):.6g} at fraction {fraction}"
-            way_out = "Leave the fraction out" + (", or give more bits." if asked.bits else ".")
-        else:
-            what, way_out = f"the word {largest}", "Give more bits, or leave them out."
-        raise InputError(f"{limit}, but {what} needs {needed}. {way_out}")
-    return holding(words, fraction, asked.signed)
 
 
 class Rounder:
@@ -77,18 +30,18 @@ class Rounder:
     def __init__(self, design: Design) -> None:
         self.design, self.asked = design, asked_format(design)
         self.pattern = design.proportions or boxcar_pattern(design.taps)
-        self._free = design.spec.fixed.free_gain
+        self._free = design.spec.fixed.free_gain and not keeps_file_format(design)
         self._peak = max(map(abs, design.taps))
-        self._least_bits = max(self.pattern or [1]).bit_length() + self.asked.signed
-        if self.pattern and (self.asked.bits or MAX_BITS) < self._least_bits:
+        largest = max(self.pattern or [1])
+        self._least_bits = largest.bit_length() + 1
+        if (self.asked.bits or MAX_BITS) < self._least_bits:
+            what = f"are a multiple of whole numbers up to {largest}, and " if largest > 1 else ""
+            limit = f".bits is {self.asked.bits}. Give more, or leave them out"
+            if not self.asked.bits:
+                limit = f" may have {MAX_BITS}. Use fewer stages, or a shorter average"
             raise InputError(
-                f"{design.spec.source}: these taps are a multiple of whole numbers up to "
-                f"{max(self.pattern)}, which need {self._least_bits} bits, but fixed.coefficients "
-                + (
-                    f"has {self.asked.bits}. Give more bits, or leave them out."
-                    if self.asked.bits
-                    else f"may have {MAX_BITS}. Use fewer stages, or a shorter average."
-                )
+                f"{design.spec.source}: these taps {what}need {self._least_bits} bits, "
+                f"but fixed.coefficients{limit}."
             )
 
     @cached_property
@@ -99,8 +52,8 @@ class Rounder:
         if asked.bits:
             return range(asked.bits, asked.bits + 1)
         if asked.fraction is not None and not self._free:
-            needed = _least_format(self.design, self._round(asked.fraction), asked.fraction, asked)
-            least = max(least, needed.bits)
+            words = self._round(asked.fraction)
+            least = max(least, bits_needed(self.design, words, asked.fraction, None))
         elif not self._pattern_alone:
             return range(least, min(self._least_bits + _EXACT_BITS, MAX_BITS) + 1)
         return range(least, least + 1)
@@ -126,43 +79,39 @@ class Rounder:
         unit = max(self.design.taps, key=abs) / max(self.pattern)
         return tuple(round(math.ldexp(unit, fraction)) * word for word in self.pattern)
 
-    def at_unit_scale(self, bits: int) -> Candidate:
-        """Each tap rounded as it is: at the fraction given, or the largest at which all fit."""
-        asked = replace(self.asked, bits=bits)
-        fraction = None if self._free else asked.fraction
-        if fraction is None:
-            limits = Format(bits, 0, asked.signed)
-            fraction = bits - math.frexp(self._peak)[1] + 1
-            while max(words := self._round(fraction)) > limits.max_word or (
-                asked.signed and min(words) < limits.min_word
-            ):
-                fraction -= 1
-        words = self._round(fraction)
+    def _fraction(self, bits: int) -> int:
+        """The fraction that is given, or the largest at which all taps fit."""
+        if self.asked.fraction is not None and not self._free:
+            return self.asked.fraction
+        fraction, limit = bits - math.frexp(self._peak)[1] + 1, 1 << bits - 1
+        while max(words := self._round(fraction)) >= limit or min(words) < -limit:
+            fraction -= 1
         if abs(fraction) > MAX_FRACTION:
             raise InputError(
                 f"{self.design.spec.source}: the largest tap, {self._peak:.3g}, needs a fraction "
                 f"of {fraction}, past the limit of {MAX_FRACTION}. Scale the taps nearer to 1."
             )
-        least = _least_format(self.design, words, fraction, asked)
-        return Candidate(self.design, words, replace(least, bits=bits))
+        return fraction
 
     def rounded(self, bits: int) -> Candidate:
         """Each tap rounded; with a free gain, at the best of many scales."""
         if self.pattern and self._pattern_alone:
-            sign = 1 if self.design.taps[0] > 0 else -1
-            words = tuple(sign * word for word in self.pattern)
-            _least_format(self.design, words, 0, self.asked)
+            words = tuple(word if self.design.taps[0] > 0 else -word for word in self.pattern)
             return self.candidate(words, bits, max(self.pattern) / self._peak)
-        plain = self.at_unit_scale(bits)
-        options = [self.candidate(plain.words, bits, 2.0**plain.format.fraction)]
-        if self._scale_is_free and any(plain.words):
+        words = self._round(fraction := self._fraction(bits))
+        bits_needed(self.design, words, fraction, bits)
+        options = [self.candidate(words, bits, 2.0**fraction)]
+        if self._scale_is_free:
             options += self._rescaled(bits)
-        return min(options, key=lambda c: c.rank) if self.design.spec.filter.bands else options[-1]
+        has_bands = bool(self.design.spec.filter.bands)
+        return (
+            min(options, key=lambda c: c.rank) if has_bands else min(options, key=lambda c: c.drift)
+        )
 
     def candidate(self, words: tuple[int, ...], bits: int, times: float) -> Candidate:
         """Words that are about `times` the taps. A free gain is placed nearest the design's."""
         fraction = round(math.log2(times)) if self.asked.fraction is None else self.asked.fraction
-        return Candidate(self.design, words, Format(bits, fraction, self.asked.signed))
+        return Candidate(self.design, words, Format(bits, fraction))
 
     @cached_property
     def _scale_is_free(self) -> bool:
@@ -172,29 +121,24 @@ class Rounder:
 
     def scale(self, bits: int) -> Scale:
         """The finest scale at which the taps fit."""
-        format = self.at_unit_scale(bits).format
         if not self._scale_is_free:
-            return Scale(size=math.ldexp(self.design.gain, format.fraction), format=format)
-        size = self.design.gain * format.max_word / self._peak * (1 - _PLAY)
-        return Scale(size=size, format=format, play=_PLAY)
+            return Scale(size=math.ldexp(self.design.gain, self._fraction(bits)), bits=bits)
+        size = self.design.gain * Format(bits).max_word / self._peak * (1 - _PLAY)
+        return Scale(size=size, bits=bits, play=_PLAY)
 
     def _rescaled(self, bits: int) -> list[Candidate]:
         """The best few of the scales in the top octave, by a quick look at their response."""
-        taps, bands = Unknowns(self.design).taps, self.design.spec.filter.bands
-        frequencies = np.linspace(0, 0.5, 4 * len(taps) + 1)
-        desired, weights = np.abs(np.fft.rfft(taps, 8 * len(taps))), np.ones_like(frequencies)
-        if bands:
-            known, *curves = search_grid(self.design, 4)
-            desired, weights = (np.interp(frequencies, known, curve) for curve in curves)
-            for start, stop in gaps(bands):
-                weights[(start < frequencies) & (frequencies < stop)] = 0
-        top = Format(min(bits, 52), 0, self.asked.signed).max_word / np.abs(taps).max()
+        taps = Unknowns(self.design).taps
+        if self.design.spec.filter.bands:
+            desired, weights = even_grid(self.design)
+        else:
+            desired, weights = np.abs(np.fft.rfft(taps, 8 * len(taps))), np.ones(1)
+        top = Format(min(bits, 50)).max_word / np.abs(taps).max()
         sizes = top * 2 ** -(np.arange(_SIZES) / _SIZES)
         words = np.rint(np.outer(sizes, taps))
         got = np.abs(np.fft.rfft(words, 8 * len(taps))) / sizes[:, None]
         order = np.argsort((np.abs(got - desired) * weights).max(axis=1), kind="stable")
         return [
             self.candidate(tuple(map(int, words[k])), bits, sizes[k] / self.design.gain)
-            for k in order[2::-1]
-            if self.asked.signed or words[k].min() >= 0
+            for k in order[:_MEASURED_SIZES]
         ]

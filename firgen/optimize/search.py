@@ -10,10 +10,11 @@ import numpy as np
 
 from firgen.design import Design
 from firgen.optimize.beam import beam_search, reduced_basis
-from firgen.optimize.fit import Fit, Scale, Unknowns, fits_lattice, is_minimax
+from firgen.optimize.fit import Fit, fits_lattice
 from firgen.optimize.lattice import Floats
 from firgen.optimize.region import Region
 from firgen.optimize.shaping import Shaper
+from firgen.optimize.unknowns import Scale, Unknowns, is_minimax
 
 Words = tuple[int, ...]
 
@@ -61,13 +62,13 @@ class _Lattice:
                 break
             found += self._look(region, moved, min(self._width, _WIDEST_QUICK))
             # Another look, with the frequencies just learned, only helps after a near miss.
-            if not goal < min(found, default=(0.0,))[0] < goal * (1.25 if scale.play else 1.05):
+            if not goal < min(found, default=(0.0,))[0] < goal * (1.25 if scale.play else 1.02):
                 break
         return found
 
     def _least(self, scale: Scale) -> list[tuple[float, Words]]:
         fit = self.fit
-        rounded = np.rint(fit.unknowns.start * scale.size).clip(*scale.limits)
+        rounded = np.rint(fit.unknowns.start * scale.size).clip(-scale.most, scale.most)
         best = float(fit.errors(rounded[None], scale)[0])
         floor = min(0.98 * fit.design_error, best) * (1 if is_minimax(fit.design) else 0.5)
         found: list[tuple[float, Words]] = []

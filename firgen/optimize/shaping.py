@@ -7,9 +7,9 @@ from scipy.linalg import cho_solve, cholesky
 
 from firgen.design import Design
 from firgen.design.spectrum import Grid, find_peaks
-from firgen.design.target import gaps, span
-from firgen.optimize.fit import FREEDOM, Scale, Unknowns, is_minimax, search_grid
+from firgen.design.target import span
 from firgen.optimize.lattice import Floats
+from firgen.optimize.unknowns import FREEDOM, Scale, Unknowns, even_grid, is_minimax, search_grid
 
 _WINDOW = 768  # unknowns that are treated at once
 _PEAKS = 1024
@@ -22,13 +22,13 @@ class Shaper:
     def __init__(self, design: Design) -> None:
         self.design, self.unknowns = design, Unknowns(design)
         self._grid = Grid([span(band) for band in design.spec.filter.bands], len(design.taps), 16)
-        self._frequencies, desired, self._weights = search_grid(design, 8)
-        self._desired = np.interp(self._grid.frequencies, self._frequencies, desired)
-        self._grid_weights = np.interp(self._grid.frequencies, self._frequencies, self._weights)
+        frequencies, desired, weights = search_grid(design, 8)
+        self._desired = np.interp(self._grid.frequencies, frequencies, desired)
+        self._grid_weights = np.interp(self._grid.frequencies, frequencies, weights)
 
     def search(self, scale: Scale, goal: float = 0.0) -> list[tuple[int, ...]]:
         """Good words. The search ends early if their error is under `goal`."""
-        rounded = np.clip(np.rint(self.unknowns.start * scale.size), *scale.limits)
+        rounded = np.clip(np.rint(self.unknowns.start * scale.size), -scale.most, scale.most)
         shaped = self._shaped(scale)
         start = min(shaped, rounded, key=lambda x: np.abs(self._misses(x, scale)).max())
         return [
@@ -42,10 +42,7 @@ class Shaper:
     def _correlation(self, scale: Scale) -> Floats:
         """What an error in one tap and one in another cost together, by their distance."""
         count = len(self.design.taps)
-        frequencies = np.linspace(0, 0.5, 4 * count + 1)
-        weights = np.interp(frequencies, self._frequencies, self._weights)
-        for start, stop in gaps(self.design.spec.filter.bands):
-            weights[(start < frequencies) & (frequencies < stop)] = 0
+        _, weights = even_grid(self.design)
         # Errors gather where the weight is least, so a floor limits the drift there.
         contrast = np.clip(is_minimax(self.design) * FREEDOM * scale.size / sqrt(count), 4, 1000)
         weights = np.maximum(weights / np.quantile(weights[weights > 0], 0.9), 1 / contrast)
@@ -54,8 +51,7 @@ class Shaper:
     def _shaped(self, scale: Scale) -> Floats:
         """Round from the outside in, while the taps not yet rounded make up for each error."""
         unknowns, correlation = self.unknowns, self._correlation(scale)
-        ages, mirrors = unknowns.ages, unknowns.mirrors
-        shares = np.where(ages == mirrors, 1.0, 2.0)
+        ages, mirrors, shares = unknowns.ages, unknowns.mirrors, unknowns.shares
 
         def gram(rows: slice, columns: slice) -> Floats:
             direct = correlation[np.abs(ages[rows, None] - ages[columns])]
@@ -73,7 +69,7 @@ class Shaper:
             chosen = ideal.copy()
             for k in range(len(ideal) - 1, -1, -1):
                 later = factor[k, k + 1 :] @ (chosen - ideal)[k + 1 :] / factor[k, k]
-                chosen[k] = min(max(round(ideal[k] - later), scale.limits[0]), scale.limits[1])
+                chosen[k] = min(max(round(ideal[k] - later), -scale.most), scale.most)
             values[window] = chosen[::-1]
         return values
 
@@ -91,8 +87,7 @@ class Shaper:
             places = [find_peaks(frequencies[s], np.abs(misses[s]))[0] for s in self._grid.slices]
             peaks = np.searchsorted(frequencies, np.concatenate(places)).clip(max=len(misses) - 1)
             peaks = peaks[np.argsort(-np.abs(misses[peaks]), kind="stable")[:_PEAKS]]
-            movable = rng.permutation(np.flatnonzero(np.abs(values) < scale.limits[1]))[:_WINDOW]
-            movable = movable[values[movable] > scale.limits[0]]
+            movable = rng.permutation(np.flatnonzero(np.abs(values) < scale.most))[:_WINDOW]
 
             response = self._grid.transform(unknowns.spread(values, scale.size))[peaks]
             response *= np.exp(2j * np.pi * frequencies[peaks] * unknowns.middle)

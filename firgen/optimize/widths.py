@@ -1,13 +1,16 @@
 """The best words of one design at a width, and the fewest bits that meet its bands."""
 
 import logging
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from firgen.design import Design
 from firgen.optimize.candidate import Candidate
+from firgen.optimize.formats import keeps_file_format
 from firgen.optimize.rounded import Rounder
 from firgen.optimize.search import WordSearch
-from firgen.spec import Quantizer
+from firgen.spec import FormatSpec, Quantizer
 
 _log = logging.getLogger(__name__)
 
@@ -26,14 +29,21 @@ class Widths:
             spec.fixed.quantizer is not Quantizer.ROUND
             and not all(band.is_stopband for band in spec.filter.bands)
             and not self.rounder.pattern
+            and not keeps_file_format(design)
         )
+
+    def with_fixed(self, **changes: Any) -> "Widths":
+        """The same taps under other `[fixed]` settings, and free of their file's format."""
+        spec = self.design.spec
+        spec = replace(spec, fixed=replace(spec.fixed, **changes))
+        return Widths(replace(self.design, spec=spec, coefficient_hint=FormatSpec()))
 
     @cached_property
     def _search(self) -> WordSearch:
         return WordSearch(self.design)
 
     def _searched(self, bits: int, thorough: bool) -> list[Candidate]:
-        if not self.searches or not 2 <= bits <= _WIDEST_SEARCH:
+        if not self.searches or bits > _WIDEST_SEARCH:
             return []
         if len(self.design.taps) > _SLOW_TAPS:
             _log.info("searching %d taps of %d bits", len(self.design.taps), bits)
