@@ -32,7 +32,7 @@ def given_coefficients(spec: Spec) -> Given:
             file.path, set=file.set, column=file.column, radix=file.radix, width=file.width
         )
         values, warnings = list(found.values), tuple(found.warnings)
-        hint = FormatSpec(bits=found.bits, fraction=found.fraction)
+        hint = FormatSpec(bits=found.bits, fraction=found.fraction, signed=found.signed)
     are_words = all(isinstance(value, int) for value in values)
     _check(spec, values, are_words)
     values, notes, doubts = _settle_symmetry(spec, values, are_words)

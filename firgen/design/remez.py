@@ -6,7 +6,6 @@ gaps between them are conditioned.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -44,16 +43,16 @@ class Fit(NamedTuple):
         return 0.99 * self.bound <= self.error < 1.01 * self.bound
 
 
-@dataclass(frozen=True)
-class _Points:
-    """Frequencies at which the amplitude may leave `desired` by delta x `slack` + `limit`."""
+class _Points(NamedTuple):
+    """Frequencies at which the amplitude may leave `desired` by delta x `slack` + `limit`.
 
-    rows: Floats
+    Stacked, these are the four rows of an array with a column for each point.
+    """
 
-    frequencies = property(lambda self: self.rows[0])
-    desired = property(lambda self: self.rows[1])
-    slack = property(lambda self: self.rows[2])
-    limit = property(lambda self: self.rows[3])
+    frequencies: Floats
+    desired: Floats
+    slack: Floats
+    limit: Floats
 
 
 _Piece = tuple[Band, float] | Guard
@@ -81,7 +80,7 @@ def remez(
     pieces.sort(key=_range)
     grid = Grid([_range(piece) for piece in pieces], layout.count, density=16)
     sections = list(zip(pieces, grid.slices, strict=True))
-    dense = _Points(np.hstack([_points(p, grid.frequencies[part]) for p, part in sections]))
+    dense = _Points(*np.hstack([_points(p, grid.frequencies[part]) for p, part in sections]))
     reference = _first_reference(layout, dense, level)
     signs = np.resize([1.0, -1.0], layout.size + 1)
     best = Fit(np.zeros(layout.size), np.inf, 0.0)
@@ -104,7 +103,7 @@ def remez(
         extremes, heights = _extremes(sections, grid, errors)
         error = max(float(np.abs(heights).max()), delta)
 
-        if np.abs(heights[extremes[3] > 0]).max(initial=0) <= 1.02 * level:
+        if np.abs(heights[_Points(*extremes).limit > 0]).max(initial=0) <= 1.02 * level:
             fit = Fit(terms, error, exact)
             best = fit if fit.is_level or (not best.is_level and error < best.error) else best
             if fit.is_level and (error < exact * (1 + _FLAT) or exact < before * (1 + _FLAT / 10)):
@@ -118,7 +117,7 @@ def remez(
         spread = error / delta if delta else np.inf
         higher = np.abs(heights) > delta
         reference = _exchange(
-            np.hstack([reference.rows, extremes[:, higher]]),
+            np.hstack([np.array(reference), extremes[:, higher]]),
             np.concatenate([side * signs * delta, heights[higher]]),
             layout.size + 1,
         )
@@ -131,8 +130,8 @@ def _first_reference(layout: Layout, dense: _Points, level: float) -> _Points | 
     They spread over the bands much as the final extremes do, which an even spacing does not.
     """
     step = max(1, len(dense.frequencies) // (12 * layout.size + 2000))
-    rows = np.hstack([dense.rows[:, :-1:step], dense.rows[:, -1:]])
-    points = _Points(rows)
+    rows = np.array([np.append(row[:-1:step], row[-1]) for row in dense])
+    points = _Points(*rows)
     factor = np.abs(layout.basis(points.frequencies, terms=1)[:, 0])
     score = np.where(factor > 1e-12, factor, 0) / (points.slack + points.limit / level)
     x = np.cos(2 * np.pi * points.frequencies)
@@ -142,7 +141,7 @@ def _first_reference(layout: Layout, dense: _Points, level: float) -> _Points | 
         if not score[index] > 0:
             return None
         score *= np.abs(x - x[index]) / score[index]
-    return _Points(rows[:, sorted(chosen)])
+    return _Points(*rows[:, sorted(chosen)])
 
 
 def _solve(layout: Layout, reference: _Points, signs: Floats) -> Floats | None:
@@ -185,4 +184,4 @@ def _exchange(rows: Floats, heights: Floats, size: int) -> _Points | None:
             kept = kept[1:] if sizes[0] < sizes[-1] else kept[:-1]
         else:  # two neighbours go together, or the signs would no longer alternate
             kept = np.delete(kept, [low, low - 1 if sizes[low - 1] < sizes[low + 1] else low + 1])
-    return _Points(rows[:, kept]) if len(kept) == size else None
+    return _Points(*rows[:, kept]) if len(kept) == size else None

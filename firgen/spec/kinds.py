@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from numbers import Integral, Real
 from os import PathLike, fspath
 from typing import Any, NoReturn
+from unicodedata import normalize
 
 from firgen.errors import InputError
 
@@ -90,7 +91,7 @@ def number(low: float, high: float) -> Kind:
 
 def plain(word: str) -> str:
     """An option's word without regard to case, spaces, hyphens or underscores."""
-    return re.sub(r"[\s_\u2010-\u2015\u2212-]", "", word).lower()
+    return re.sub(r"[\s_\u2010-\u2015\u2212-]", "", normalize("NFKC", word)).lower()
 
 
 def choice(

@@ -21,6 +21,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 _NUMBER_LIST = re.compile(r"\b(coefficients|samples|cutoff|gain)\s*=\s*\[([-+0-9,\s]*)\]")
 _SYNTAX_HINTS = (
+    (r"^```", "Remove the Markdown fence."),
     (r"\d,\d", "If a comma marks decimals, write a point: 0.1, not 0,1."),
     (r"(?i)=\s*[\d.]+\s*[kmg]?hz", 'A value with a unit needs quotes: "8 kHz".'),
     (r"(?i)=\s*-?[\d.]+\s*db", "Give decibels as a bare number."),

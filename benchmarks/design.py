@@ -1,0 +1,66 @@
+"""Equiripple design on hard problems and long filters, beside SciPy's `remez`."""
+
+import time
+import warnings
+
+import numpy as np
+from scipy.signal import remez
+
+from firgen.design import design_filter, measure
+from firgen.spec import parse_spec
+
+# Taps (None: the fewest that reach a deviation of 0.001), edges in cycles per sample, gains.
+PROBLEMS = [
+    (11, [0, 0.005, 0.495, 0.5], [1, 0]),
+    (401, [0, 0.1, 0.15, 0.5], [1, 0.01]),
+    (542, [0, 0.155, 0.2, 0.5], [1, 0]),
+    (200, [0, 0.29, 0.301, 0.36, 0.402, 0.5], [0, 1, 0]),
+    (1025, [0, 1 / 128, 1 / 64, 0.5], [1, 0]),
+    (4000, [0, 0.1, 0.101, 0.5], [1, 0]),
+    (None, [0, 0.1, 0.1033, 0.5], [1, 0]),
+    (None, [0, 0.1, 0.1008, 0.5], [1, 0]),
+]
+
+
+def outcome(taps, bands):
+    if not np.isfinite(taps).all():
+        return "NaN"
+    response = measure(taps, bands)
+    peak = f", peak {response.overshoot.db:+.0f} dB" if response.overshoot else ""
+    return f"{max(band.deviation for band in response.bands):.2g}{peak}"
+
+
+def scipy_outcome(count, edges, gains, bands):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return outcome(remez(count, edges, gains), bands)
+    except ValueError:
+        return "no convergence"
+
+
+def main():
+    print("| taps | edges | gains | firgen | CPU s | SciPy | CPU s |")
+    print("|---|---|---|---|---|---|---|")
+    for count, edges, gains in PROBLEMS:
+        limit = {} if count else {"deviation": 0.001}
+        rows = zip(edges[::2], edges[1::2], gains, strict=True)
+        table = [{"from": start, "to": stop, "gain": gain} | limit for start, stop, gain in rows]
+        spec = parse_spec({"filter": {"bands": table, "taps": count}})
+        start = time.process_time()
+        taps = design_filter(spec).taps
+        middle = time.process_time()
+        theirs = scipy_outcome(len(taps), edges, gains, spec.filter.bands)
+        cells = (
+            count or f"fewest: {len(taps)}",
+            ", ".join(f"{edge:g}" for edge in edges),
+            ", ".join(map(str, gains)),
+            outcome(taps, spec.filter.bands),
+            f"{middle - start:.2f}",
+            theirs,
+            f"{time.process_time() - middle:.2f}",
+        )
+        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
