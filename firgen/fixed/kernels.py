@@ -1,7 +1,7 @@
 """Convolution in floating point, each way with the bound within which it is exact.
 
-A kernel takes a window of shape (channels, history + periods x step) and returns the sums, of
-shape (channels, periods x outputs).
+A kernel takes a window of shape (channels, history + periods x step) and returns the sums, as
+whole floats of shape (channels, periods x outputs).
 """
 
 import math
@@ -64,7 +64,7 @@ class MatrixKernel:
     @staticmethod
     def _shape(geometry: Geometry) -> tuple[int, int]:
         """The periods in a block, and the samples that the block reads."""
-        columns = 16 if geometry.history < 96 else 32 if geometry.history < 512 else 64
+        columns = 16 if geometry.history < 256 else 32
         periods = max(min(columns // geometry.outputs, (geometry.history + 16) // geometry.step), 1)
         newest = (periods * geometry.outputs - 1) * geometry.down // geometry.up
         return periods, geometry.history + newest + 1
@@ -93,7 +93,7 @@ class MatrixKernel:
         sums = np.empty((depth, piles, columns))
         np.matmul(rows, self._matrix, out=sums.transpose(1, 0, 2))
         by_channel = sums.reshape(-1)[: len(window) * blocks * columns].reshape(len(window), -1)
-        return by_channel[:, : geometry.periods(window) * geometry.outputs].astype(np.int64)
+        return by_channel[:, : geometry.periods(window) * geometry.outputs]
 
 
 class FftKernel:
@@ -106,12 +106,12 @@ class FftKernel:
 
     @staticmethod
     def _size_for(geometry: Geometry) -> int:
-        return 4 << max(geometry.history.bit_length(), 8)
+        return 8 << max(geometry.history.bit_length(), 8)
 
     @staticmethod
     def cost(geometry: Geometry) -> float:
         """The time for one output, in the multiply-adds of `MatrixKernel`."""
-        return 300 if geometry.up == geometry.down == 1 else math.inf
+        return 270 if geometry.up == geometry.down == 1 else math.inf
 
     @classmethod
     def largest_sample(cls, words: Sequence[int], geometry: Geometry) -> int:
@@ -133,7 +133,7 @@ class FftKernel:
         signal = _laid_out(window, width, blocks * hop + self._history)
         spectra = np.fft.rfft(as_strided(signal, (blocks, self._size), (8 * hop, 8)))
         spectra *= self._spectrum
-        sums = np.empty(blocks * hop + self._history, np.int64)
+        sums = np.empty(blocks * hop + self._history)
         valid = np.fft.irfft(spectra, self._size)[:, self._history :]
-        np.rint(valid, out=sums[: blocks * hop].reshape(blocks, hop), casting="unsafe")
+        np.rint(valid, out=sums[: blocks * hop].reshape(blocks, hop))
         return sums[: channels * width].reshape(channels, width)[:, : width - self._history]

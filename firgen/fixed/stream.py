@@ -17,7 +17,7 @@ from firgen.fixed.output import OutputStage
 from firgen.fixed.reload import loaded_set
 from firgen.fixed.sums import exact_sums
 
-_BLOCK = 1 << 14  # words worked on at once: few enough to stay in the cache
+_BLOCK = 1 << 15  # words worked on at once: few enough to stay in the cache
 _MAX_BLOCK = 1 << 20
 
 
@@ -91,7 +91,7 @@ class FirStream:
     def _block(self) -> int:
         """The input words for one step: enough that the history is a small part of the work."""
         fir, geometry = self.fir, self._geometry
-        useful = fir.channels * 32 * max(geometry.history, geometry.step)
+        useful = fir.channels * 56 * max(geometry.history, geometry.step)
         widest = min(max(_BLOCK, useful), _MAX_BLOCK)
         return max(min(widest, _MAX_BLOCK * geometry.step // geometry.outputs), fir.channels)
 

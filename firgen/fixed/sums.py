@@ -13,13 +13,14 @@ from firgen.fixed.model import FixedFir
 from firgen.fixed.rounding import round_words
 from firgen.fixed.terms import Term
 
+_KERNELS: tuple[type[MatrixKernel | FftKernel], ...] = (MatrixKernel, FftKernel)
 _FACTOR_BITS = 26  # two such limbs, one of them pre-added, make a part that `join` takes
 
 
 class Plan(NamedTuple):
     """A kernel, and the limbs into which words and samples are cut so that it is exact."""
 
-    kernel: type[MatrixKernel] | type[FftKernel]
+    kernel: type[MatrixKernel | FftKernel]
     word_limbs: list[tuple[int, ...]]
     word_width: int
     sample_limbs: int
@@ -31,12 +32,12 @@ def plan(words: Sequence[int], samples: Format, geometry: Geometry) -> Plan | No
     bits = Format.holding(min(words), max(words)).bits
     peak = max(-samples.min_word, samples.max_word)
     best, least = None, math.inf
-    for kernel in (MatrixKernel, FftKernel):
+    for kernel in sorted(_KERNELS, key=lambda kernel: kernel.cost(geometry)):
         for count in range(1, bits + 1):
             if count * kernel.cost(geometry) >= least:
                 break
             width = -(-bits // count)
-            limbs = list(zip(*(split(word, width, count) for word in words), strict=True))
+            limbs = [tuple(limb) for limb in split(np.array(words, object), width, count)]
             largest = min(kernel.largest_sample(limb, geometry) for limb in limbs)
             if largest < 2:
                 continue
@@ -52,7 +53,10 @@ def _limbs(window: Words, width: int, count: int) -> list[Words]:
 
 
 class ConvolvedSums:
-    """Sums of exact products, by a fast kernel. Wide sums lose their lowest `drop` bits."""
+    """Sums of exact products, by a fast kernel.
+
+    Sums that need no limbs stay floats. Wide sums lose their lowest `drop` bits.
+    """
 
     def __init__(self, fir: FixedFir, geometry: Geometry, chosen: Plan) -> None:
         self._plan = chosen
@@ -63,8 +67,10 @@ class ConvolvedSums:
 
     def __call__(self, window: Words) -> Words:
         chosen = self._plan
+        if chosen.sample_limbs == len(self._kernels) == 1 and self._bits <= NARROW_BITS:
+            return self._kernels[0](window)
         parts = (
-            (kernel(limb), i * chosen.sample_width + j * chosen.word_width)
+            (kernel(limb).astype(np.int64), i * chosen.sample_width + j * chosen.word_width)
             for i, limb in enumerate(_limbs(window, chosen.sample_width, chosen.sample_limbs))
             for j, kernel in enumerate(self._kernels)
         )

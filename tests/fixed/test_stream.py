@@ -216,9 +216,9 @@ def test_both_sides_of_the_fft_bound(signs):
     assert taken[:3] == [1, 2, 2]
 
 
-@pytest.mark.parametrize("bits", range(58, 68))
-@pytest.mark.parametrize("rounding", ["half_even", "ceil", "half_away"])
-def test_both_sides_of_the_int64_bound(bits, rounding):
+@pytest.mark.parametrize("bits", [*range(50, 56), *range(59, 67)])
+@pytest.mark.parametrize("rounding", ["half_even", "ceil", "half_up", "half_away"])
+def test_both_sides_of_the_bounds_on_rounding(bits, rounding):
     words, samples = [2 ** (bits - 33) - 1, -(2 ** (bits - 33)) + 3], Format(32)
     fir = full_precision(words, samples, rounding=rounding)
     assert fir.sum_format.bits == bits
