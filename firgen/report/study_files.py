@@ -1,6 +1,5 @@
 """The files that a study leaves in its folder."""
 
-import io
 import json
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from firgen.files import write_file
 from firgen.optimize.study import Result, Study
 from firgen.report.study_page import study_html
 from firgen.report.study_plots import front_figure, sweep_figure
+from firgen.report.style import save_figure
 from firgen.spec import spec_to_toml
 
 BEST = "best.toml"
@@ -33,14 +33,12 @@ def describe(result: Result) -> str:
 
 def write_study(study: Study, folder: Path) -> list[str]:
     """Write the table, the plots and the cheapest spec, and return their names."""
-    files: dict[str, str | bytes] = {
+    files = {
         "study.html": study_html(study),
         "study.csv": study.to_csv(),
         "study.json": json.dumps(study.to_json(), indent=2, allow_nan=False) + "\n",
     }
-    for name, draw in (("front.png", front_figure), ("sweeps.png", sweep_figure)):
-        draw(study).savefig(image := io.BytesIO(), format="png", dpi=120)
-        files[name] = image.getvalue()
+    plots = {"front.png": front_figure(study), "sweeps.png": sweep_figure(study)}
     best = folder / BEST
     is_ours = best.is_file() and best.read_bytes().startswith(_MARK.encode())
     if study.best and study.best_spec:
@@ -54,4 +52,6 @@ def write_study(study: Study, folder: Path) -> list[str]:
         best.unlink()  # it answered another question
     for name, content in files.items():
         write_file(folder / name, content)
-    return list(files)
+    for name, figure in plots.items():
+        save_figure(figure, folder / name)
+    return [*files, *plots]

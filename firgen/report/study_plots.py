@@ -9,39 +9,44 @@ from matplotlib.ticker import MaxNLocator
 
 from firgen.optimize.study import Result, Study
 from firgen.optimize.study.figures import MAX_DB
+from firgen.report.style import MASK_EDGE, QUANTIZED, Plot, styled
 
-_BLUE, _ORANGE, _GREEN, _RED, _GREY = "#0b62a4", "#d9730d", "#1a7f4b", "#b42318", "#a8adb3"
+_ORANGE, _GREEN, _GREY = "#d9730d", "#1a7f4b", "#a8adb3"
 _FIGURES = (
-    ("sqnr_db", "SQNR", _BLUE),
+    ("sqnr_db", "SQNR", QUANTIZED),
     ("sfdr_db", "SFDR", _ORANGE),
     ("attenuation_db", "attenuation", _GREEN),
 )
 
 
+@styled()
 def front_figure(study: Study) -> Figure:
     """Cost against SQNR, with the front, the goal and the cheapest point that meets it.
 
     Where the stopband differs between points, a second panel shows cost against attenuation.
     """
     stops = len({result.attenuation_db for result in study.results}) > 1
-    figure = Figure(figsize=(10 if stops else 7, 4.4), layout="constrained")
+    figure = Plot(figsize=(10 if stops else 7, 4.4), layout="constrained")
     first, *rest = figure.subplots(1, 1 + stops, squeeze=False)[0]
     _scatter(first, study, "sqnr_db", "SQNR (dB)")
-    first.step(*_columns(study.front, "sqnr_db"), where="post", color=_BLUE, lw=1.2, label="front")
+    first.step(
+        *_columns(study.front, "sqnr_db"), where="post", color=QUANTIZED, lw=1.2, label="front"
+    )
     _limit(first, study.goal.min_sqnr)
     for axes in rest:
         _scatter(axes, study, "attenuation_db", "stopband attenuation (dB)")
     _legend(figure, [first])
-    figure.suptitle(f"{study.spec.name}: cost against quality", parse_math=False)
+    figure.suptitle(f"{study.spec.name}: cost against quality")
     return figure
 
 
+@styled()
 def sweep_figure(study: Study) -> Figure:
     """A panel for each axis: the best of each figure that any point with that value reaches."""
     names = study.sweep.axes or ["coefficient_bits"]
     columns = 2 if len(names) == 4 else min(len(names), 3)
     rows = -(-len(names) // columns)
-    figure = Figure(figsize=(max(3.6 * columns, 6), 3.2 * rows + 0.9), layout="constrained")
+    figure = Plot(figsize=(max(3.6 * columns, 6), 3.2 * rows + 0.9), layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False, sharey=True).flat)
     for axes, name in zip(panels, names, strict=False):
         _panel(axes, study, name)
@@ -50,7 +55,7 @@ def sweep_figure(study: Study) -> Figure:
     for axes in panels[len(names) :]:
         axes.set_visible(False)
     _legend(figure, panels)
-    figure.suptitle(f"{study.spec.name}: the best that each choice allows", parse_math=False)
+    figure.suptitle(f"{study.spec.name}: the best that each choice allows")
     return figure
 
 
@@ -67,8 +72,8 @@ def _scatter(axes: Axes, study: Study, name: str, label: str) -> None:
         )
     styles: tuple[tuple[str, str, dict[str, Any]], ...] = (
         ("bands", "misses the bands", {"color": _GREY, "marker": "."}),
-        ("overflows", "overflows", {"color": _RED, "marker": "x", "ms": 4}),
-        ("sound", "point", {"color": _BLUE, "marker": "."}),
+        ("overflows", "overflows", {"color": MASK_EDGE, "marker": "x", "ms": 4}),
+        ("sound", "point", {"color": QUANTIZED, "marker": "."}),
     )
     for kind, text, style in styles:
         if groups[kind]:
@@ -78,7 +83,7 @@ def _scatter(axes: Axes, study: Study, name: str, label: str) -> None:
         axes.plot(
             *_columns([study.best], name), "*", color=_ORANGE, ms=14, zorder=3, label=label_of_best
         )
-    _dress(axes, "estimated cost (LUTs, roughly)", label)
+    axes.set(xlabel="estimated cost (LUTs, roughly)", ylabel=label)
     _ignore_extremes(axes, [getattr(result, name) for result in study.results])
 
 
@@ -101,18 +106,12 @@ def _panel(axes: Axes, study: Study, name: str) -> None:
     elif not joined:
         axes.margins(x=0.3 if len(values) < 4 else 0.05)
         axes.set_xticks(range(len(places)), places, rotation=35, ha="right")
-    _dress(axes, name.replace("_", " "), "")
+    axes.set_xlabel(name.replace("_", " "))
 
 
 def _limit(axes: Axes, decibels: float | None) -> None:
     if decibels is not None:
         axes.axhline(decibels, color="black", ls="--", lw=0.8, label="SQNR goal")
-
-
-def _dress(axes: Axes, xlabel: str, ylabel: str) -> None:
-    axes.set(xlabel=xlabel, ylabel=ylabel)
-    axes.grid(alpha=0.25)
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _ignore_extremes(axes: Axes, values: list[float]) -> None:

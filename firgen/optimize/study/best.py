@@ -7,13 +7,13 @@ from firgen.design import design_filter
 from firgen.errors import InputError
 from firgen.fixed import FixedFir, Format
 from firgen.optimize.candidate import Candidate
-from firgen.optimize.quantize import quantize_filter
+from firgen.optimize.quantize import Quantized, quantize_filter
 from firgen.spec import FilterSpec, FormatSpec, Spec
 
 
-def spec_of(candidate: Candidate) -> Spec:
+def spec_of(made: Candidate | Quantized) -> Spec:
     """The point's own spec if that leads to the same words; else one that lists them."""
-    spec, fir = candidate.design.spec, candidate.fir
+    spec, fir = made.design.spec, made.fir
     with suppress(InputError):
         if quantize_filter(design_filter(spec)).fir == fir:
             return spec

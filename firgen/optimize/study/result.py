@@ -127,5 +127,5 @@ class Study(Displayed):
         }
 
 
-def _order(result: Result) -> tuple[float, float]:
-    return result.cost, -result.sqnr_db
+def _order(result: Result) -> tuple[float, float, int]:
+    return result.cost, -result.sqnr_db, result.accumulator_bits

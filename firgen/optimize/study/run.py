@@ -19,8 +19,8 @@ from firgen.optimize.study.journal import Journal, fingerprint
 from firgen.optimize.study.result import Result, Study
 from firgen.optimize.study.signals import Bench, Stimulus, make_bench
 from firgen.optimize.study.sweep import Point, Sweep
-from firgen.optimize.study.tasks import Record, candidate_at, choose_words, measure_points
-from firgen.spec import Quantizer, Spec
+from firgen.optimize.study.tasks import Record, choose_words, filter_at, measure_points
+from firgen.spec import Architecture, Quantizer, Spec
 from firgen.spec.rules import method_of
 
 log = logging.getLogger("firgen.study")
@@ -64,7 +64,7 @@ def run_study(
         if not study.best:
             return study
         point = study.best.point
-        return replace(study, best_spec=spec_of(candidate_at(design, point, work.words(point))))
+        return replace(study, best_spec=spec_of(filter_at(design, point, work.words(point))))
 
 
 def _filled(sweep: Sweep, design: Design, goal: Goal) -> Sweep:
@@ -78,6 +78,7 @@ def _filled(sweep: Sweep, design: Design, goal: Goal) -> Sweep:
         sweep = Sweep(coefficient_bits=() if design.words else widths, output_bits=widths)
     # A search strays from the float taps on purpose, which the SQNR counts against it.
     searches = spec.filter.bands and (design.words is None or sweep.coefficient_bits)
+    searches = searches and spec.hardware.architecture is not Architecture.FREQUENCY_SAMPLING
     if goal.min_sqnr is not None and searches and not (sweep.quantizer or spec.fixed.quantizer):
         sweep = replace(sweep, quantizer=list(Quantizer))
     return sweep
@@ -133,7 +134,7 @@ class _Work:
             return points
         self._choose("choosing the length", [Point()])
         built = self.words(Point())
-        taps = len(built.get("words", self._design.taps))
+        taps = built.get("taps", len(self._design.taps))
         return [point._replace(taps=taps) for point in points]
 
     def _choose(self, what: str, points: list[Point]) -> None:

@@ -9,13 +9,14 @@ from threadpoolctl import threadpool_limits
 from firgen.design import Design, Response, design_with_taps
 from firgen.errors import InputError
 from firgen.fixed import FixedFir, Format
+from firgen.fixed.recursive import ResonatorFir
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.cost import estimate
-from firgen.optimize.quantize import quantize_filter
+from firgen.optimize.quantize import Quantized, quantize_filter
 from firgen.optimize.study.figures import Meter
 from firgen.optimize.study.signals import Bench
 from firgen.optimize.study.sweep import Point, spec_at
-from firgen.spec import FormatSpec, HardwareSpec, Rounding
+from firgen.spec import Architecture, FormatSpec, HardwareSpec, Rounding
 
 Record = dict[str, Any]
 
@@ -36,38 +37,44 @@ def choose_words(first: Design, point: Point) -> Record:
     try:
         quantized = quantize_filter(design_at(first, point))
     except InputError as error:
-        return {"error": str(error).removeprefix(f"{first.spec.source}: ")}
+        return _failure(first, error)
     return {
+        "taps": len(quantized.design.taps),
         "words": list(quantized.fir.coefficients),
         "format": asdict(quantized.fir.coefficient),
         "quantizer": quantized.quantizer and quantized.quantizer.value,
     }
 
 
-def candidate_at(first: Design, point: Point, words: Record) -> Candidate:
+def filter_at(first: Design, point: Point, words: Record) -> Candidate | Quantized:
     """The words of `choose_words`, with the point's other formats."""
     design = design_at(first, point)
+    if design.spec.hardware.architecture is Architecture.FREQUENCY_SAMPLING:
+        return quantize_filter(design)  # its words and inner widths follow the other formats
     return Candidate(design, tuple(words["words"]), Format(**words["format"]))
 
 
 def measure_points(first: Design, points: list[Point], words: Record, bench: Bench) -> list[Record]:
-    """The figures of points that share their words and their input width."""
-    records, meter = [], None
+    """The figures of points that share their input width."""
+    records, meters = [], {}
     with threadpool_limits(1, user_api="blas"):
         for point in points:
-            candidate = candidate_at(first, point, words)
             try:
-                fir, spec = candidate.fir, candidate.design.spec
+                made = filter_at(first, point, words)
+                fir, design, spec = made.fir, made.design, made.design.spec
+                _check_buildable(fir, spec.hardware.architecture)
             except InputError as error:
-                records.append({"error": str(error).removeprefix(f"{first.spec.source}: ")})
+                records.append(_failure(first, error))
                 continue
-            meter = meter or Meter(bench, candidate.design.taps, fir, spec.fixed.free_gain)
+            if (key := (fir.coefficients, fir.coefficient)) not in meters:
+                meters[key] = Meter(bench, design.taps, fir, spec.fixed.free_gain)
             records.append(
                 {
+                    "taps": len(design.taps),
                     **_widths(fir),
                     "quantizer": words["quantizer"],
-                    **_bands(candidate.response),
-                    **meter.figures(fir),
+                    **_bands(made.response),
+                    **meters[key].figures(fir),
                     "can_wrap": fir.sum_format.bits < fir.exact_sum_format.bits,
                     **_cost(fir, spec.hardware),
                 }
@@ -75,10 +82,22 @@ def measure_points(first: Design, points: list[Point], words: Record, bench: Ben
     return records
 
 
+def _check_buildable(fir: FixedFir, kind: Architecture | None) -> None:
+    """A point that no core can be built for must not come out as the cheapest."""
+    shares = kind in (Architecture.TRANSPOSED, Architecture.MULTIPLIERLESS)
+    folds = any(term.sign for term in fir.terms())
+    if fir.product and (kind is Architecture.RUNNING_SUM or (shares and folds)):
+        raise InputError(f'architecture "{kind}" has no folded products to round; "direct" has.')
+
+
+def _failure(first: Design, error: InputError) -> Record:
+    return {"error": str(error).removeprefix(f"{first.spec.source}: ")}
+
+
 def _widths(fir: FixedFir) -> Record:
+    feedback_bits = fir.structure.fraction + 2 if isinstance(fir, ResonatorFir) else None
     return {
-        "taps": len(fir.coefficients),
-        "coefficient_bits": fir.coefficient.bits,
+        "coefficient_bits": feedback_bits or fir.coefficient.bits,
         "input_bits": fir.input.bits,
         "product_bits": fir.product.bits if fir.product else fir.product_bits,
         "accumulator_bits": fir.sum_format.bits,

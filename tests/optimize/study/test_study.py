@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.signal import firwin, freqz
 
 from firgen.design import design_filter
 from firgen.errors import InputError
+from firgen.hardware.core import make_core
 from firgen.optimize import quantize_filter
 from firgen.optimize.study import Goal, Stimulus, Sweep, run_study
 from firgen.optimize.study.advice import advise
@@ -136,6 +138,31 @@ def test_a_length_that_the_filter_cannot_have_is_skipped():
     assert study.to_json()["skipped"][0]["taps"] == 20
     with pytest.raises(InputError, match="no point of the sweep works"):
         run_study(spec, Sweep(taps=20), stimulus=SHORT)
+
+
+@pytest.mark.parametrize("architecture", ["direct", "transposed", "multiplierless", "running_sum"])
+def test_only_points_that_can_be_built_are_kept(architecture):
+    def spec(**fixed):
+        filter, hardware = {"coefficients": [3, 6, 3]}, {"architecture": architecture}
+        return make(filter, fixed=fixed, hardware=hardware)
+
+    study = run_study(spec(), Sweep(product_bits=[12, "full"]), stimulus=SHORT)
+    rounding = spec(product={"bits": 12})
+    with pytest.raises(InputError, match="product") if study.skipped else nullcontext():
+        make_core(quantize_filter(design_filter(rounding)).fir, rounding.hardware)
+    assert len(study.results) == (2 if architecture == "direct" else 1)
+
+
+def test_resonators_are_simulated_as_resonators():
+    filter = {"method": "frequency_sampling", "taps": 64, "samples": [0, 0, 0, 0, 0, 0, 1, 1]}
+    spec = make(filter, hardware={"architecture": "frequency_sampling"})
+    study = run_study(
+        spec, Sweep(coefficient_bits=[10, 24]), goal=Goal(min_sqnr=60), stimulus=SHORT
+    )
+    coarse, fine = study.results
+    assert (coarse.coefficient_bits, fine.coefficient_bits) == (10, 24)
+    assert coarse.sqnr_db < 60 and study.best == fine
+    assert study.best_spec.filter == spec.filter
 
 
 @pytest.mark.parametrize(
