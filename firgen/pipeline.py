@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from firgen.emit.folder import write_build
 from firgen.emit.manifest import Manifest, describe
 from firgen.emit.verilog import emit_verilog
 from firgen.errors import InputError
+from firgen.fixed import ErrorAnalysis, analyze_errors
+from firgen.fixed.recursive import ResonatorFir
 from firgen.hardware.options import resolve_options
 from firgen.optimize import Quantized, quantize_filter
 from firgen.report import refresh_report, report_html
@@ -42,9 +45,16 @@ class BuildResult(Displayed):
         """Whether the bands are met and, if the core was verified, it passed."""
         return self.manifest.response.meets_spec and (not self.verdict or self.verdict.passed)
 
+    @cached_property
+    def errors(self) -> ErrorAnalysis | None:
+        """Worst cases and predicted noise. A recursive structure has its bounds in the notes."""
+        fir = self.manifest.fir
+        return None if isinstance(fir, ResonatorFir) else analyze_errors(fir)
+
     def to_json(self) -> dict[str, Any]:
         """What `firgen build --json` prints: the manifest, and what came of it."""
         return self.manifest.to_json() | {
+            "errors": self.errors and self.errors.to_json(),
             "advice": list(self.quantized.advice),
             "verdict": self.verdict and self.verdict.to_json(),
             "passed": self.passed,

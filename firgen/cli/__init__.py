@@ -11,7 +11,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from firgen import __version__
 from firgen.cli.output import print_json
@@ -41,8 +40,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"firgen {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if not find_spec(f"firgen.cli.{name}"):
-            continue
         module = import_module(f"firgen.cli.{name}")
         summary = (module.__doc__ or "").strip()
         command = commands.add_parser(name, help=summary, description=summary)

@@ -12,6 +12,7 @@ from firgen.cli.verify import add_simulation_arguments, verdict_rows
 
 if TYPE_CHECKING:
     from firgen.emit.manifest import Manifest
+    from firgen.fixed import ErrorAnalysis
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
     rows = [
         ("name", spec.name),
         *quantized_rows(result.quantized),
+        *_error_rows(result.errors),
         *_hardware_rows(result.manifest),
         ("written", f"{result.folder / spec.name}.v, with its manifest and report.html"),
     ]
@@ -52,6 +54,22 @@ def run(args: argparse.Namespace) -> int:
         rows.append(("verdict", "not verified"))
     print_rows(rows)
     return 0 if result.passed else 1
+
+
+def _error_rows(errors: "ErrorAnalysis | None") -> list[Row]:
+    if errors is None:
+        return []
+    rows = []
+    if errors.headroom_db is not None:
+        places = " and the ".join(errors.overflows_at)
+        verdict = f"the worst input overflows the {places}" if places else "no input overflows"
+        rows.append(("headroom", f"{errors.headroom_db:+.1f} dB: {verdict}"))
+    if errors.noise_dbfs is not None and errors.noise_model_applies:
+        noise = (
+            f"{errors.noise_dbfs:.1f} dBFS from rounding, bias {errors.bias + 0.0:.2g} of a step"
+        )
+        rows.append(("noise", noise))
+    return rows
 
 
 def _hardware_rows(manifest: "Manifest") -> list[Row]:

@@ -75,7 +75,7 @@ class Resonators:
         radius = math.sqrt(1 - 2.0**-self.decay)
         return cmath.rect(radius, math.acos(section.feedback / 2**self.fraction / (2 * radius)))
 
-    def transform(self, frequencies: NDArray[np.float64]) -> NDArray[np.complex128]:
+    def transform(self, frequencies: NDArray[Any]) -> NDArray[np.complex128]:
         """The complex response of the quantized structure, without its rounding noise."""
         delay = np.exp(-2j * np.pi * frequencies)
         total = np.zeros_like(delay)
@@ -152,7 +152,7 @@ class Resonators:
         """What the shared zero leaves of a section's ringing."""
         return abs(1 - self._zero / self.pole(section)) if section.sample else 1
 
-    def _state_response(self, section: Section) -> NDArray[np.float64]:
+    def _state_response(self, section: Section) -> NDArray[Any]:
         pole, steps = self.pole(section), np.arange(self.length + 1)
         state = (pole ** (steps + 1)).imag / pole.imag if section.sample else pole.real**steps
         state[-1] -= self._comb

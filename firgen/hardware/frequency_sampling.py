@@ -18,7 +18,7 @@ def build(feed: Feed) -> Sums:
     assert isinstance(fir, ResonatorFir)
     structure = fir.structure
     oldest = feed.delays(1, "delay").delay(sample, structure.length)
-    echo = pipe.times(oldest, structure.comb, "product_comb")
+    echo = pipe.times(oldest, structure.comb, "echo")
     echo = rounded(pipe, echo, structure.fraction - structure.guard, Rounding.FLOOR, "")
     comb = pipe.register(pipe.add(sample.scaled(1 << structure.guard), echo.scaled(-1)), "comb")
 
@@ -33,10 +33,13 @@ def build(feed: Feed) -> Sums:
 
     # The shared zero shifts its input down, so that sum must be whole and may not wrap.
     total = pipe.positive(pipe.tree(list(weighted.values()), wrap=False)).plain()
-    last = pipe.state(total, pipe.at(feed.accepted, total.stage).value, "sum_before")
+    last = pipe.state(total, pipe.at(feed.accepted, total.stage).value, "zero_1")
     leak = rounded(pipe, last, structure.decay + 1, Rounding.FLOOR, "")
-    change = pipe.register(pipe.add(total, last.scaled(-1)).wrapped(pipe.sum_bits), "comb_1")
-    return feed.in_step([pipe.tree([change, leak, *level], "_1")])
+    change = pipe.register(pipe.add(total, last.scaled(-1)).wrapped(pipe.sum_bits), "zero_0")
+    total = change
+    for number, word in enumerate([leak, *level], 2):
+        total = pipe.register(pipe.add(total, word).wrapped(pipe.sum_bits), f"zero_{number}")
+    return feed.in_step([total])
 
 
 def _resonator(feed: Feed, fir: ResonatorFir, section: Section, comb: Word) -> Word:

@@ -17,7 +17,8 @@ class Port:
 class Stage:
     """A family of registers or memories in the datapath, such as `fold_0`, `fold_1`, ...
 
-    `clock` counts from the accepted sample. `words` is the size of all its memories, if any.
+    `clock` is that of its latest member, counted from the accepted sample.
+    `words` is the size of all its memories, if any.
     """
 
     name: str

@@ -30,9 +30,11 @@ _FAMILIES = {
     "sum": "one level of the adder tree",
     "chain": "partial sums, passed from tap to tap",
     "dsp": "DSP48E1: delay, pre-adder, multiplier and post-adder",
+    "echo": "the oldest sample, times the radius to the power of the length",
     "comb": "a sample minus an earlier one",
     "integrator": "running sums",
     "resonator": "the state of a resonator",
+    "zero": "the zero that the resonators share",
     "accumulator": "the sum over the clocks of one output",
     "result": "finished sums, one a clock",
     "rounded": "the sum, rounded to the output's fraction",
@@ -69,6 +71,7 @@ class Pipeline:
         old = self._stages.get(found[1]) or Stage(found[1], _FAMILIES[found[2]], clock, 0, bits, 0)
         self._stages[found[1]] = replace(
             old,
+            clock=max(old.clock, clock),
             count=old.count + 1,
             min_bits=min(old.min_bits, bits),
             max_bits=max(old.max_bits, bits),

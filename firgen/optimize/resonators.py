@@ -5,7 +5,6 @@ import math
 from dataclasses import fields, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from firgen.design import Design, Response, curve, measure, wanted
 from firgen.errors import InputError
@@ -36,7 +35,8 @@ def fit_resonators(design: Design) -> tuple[ResonatorFir, Response, tuple[str, .
     error = fit.error(structure)
     if error > 10 * _TOLERANCES[0]:
         log.warning(
-            "%s: the resonators miss the design by %.2g%% of its peak. Leave fixed.coefficients out.",
+            "%s: the resonators miss the design by %.2g%% of its peak. "
+            "Leave fixed.coefficients out.",
             *(design.spec.source, 100 * error),
         )
     fir = _with_widths(structure, design, response)
@@ -45,8 +45,9 @@ def fit_resonators(design: Design) -> tuple[ResonatorFir, Response, tuple[str, .
         f"A comb and {len(structure.sections)} resonators, with {structure.fraction + 2}-bit "
         f"feedback words, are within {decibels(error):.1f} dB of the design.",
         f"Stable: the largest quantized pole has the radius 1 - {1 - structure.radius:.3g}.",
-        f"Inner rounding never adds more than {noise:.2g} of an output step. {len(design.taps) + 1} "
-        f"samples after the input falls silent, at most {fir.residue:.3g} steps remain, and decay.",
+        f"Inner rounding never adds more than {noise:.2g} of an output step.",
+        f"{len(design.taps) + 1} samples after the input falls silent, at most "
+        f"{fir.residue:.3g} output steps remain, and they decay.",
     )
     return fir, response, notes
 
@@ -155,7 +156,7 @@ def _response(structure: Resonators, design: Design) -> Response:
             band.start, band.stop, 2 + int(64 * structure.length * (band.stop - band.start))
         )
         inside = near_poles[(band.start <= near_poles) & (near_poles <= band.stop)]
-        grid: NDArray[np.float64] = np.concatenate((even, inside, [result.frequency]))
+        grid = np.concatenate((even, inside, [result.frequency]))
         level = np.abs(structure.transform(grid)) / response.gain
         errors = np.abs(level - wanted(band, grid)) / np.maximum(curve(band, grid), 1e-12)
         worst = errors.argmax()

@@ -4,6 +4,10 @@ Amaranth elaborates the core to a netlist, and this package prints that. Amarant
 gives the same logic, but as numbered wires of natural width that read badly and draw lint warnings.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from firgen.emit.manifest import Manifest
 from firgen.emit.templates import render
 from firgen.emit.verilog.header import header_values
@@ -13,6 +17,19 @@ from firgen.hardware.core import make_core
 from firgen.hardware.shell import Shell
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A netlist is millions of live objects. Scanning them again and again is quadratic."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_collection()
 def emit_verilog(manifest: Manifest) -> str:
     """The text of NAME.v: Verilog-2005 that needs no other file."""
     name = manifest.name

@@ -70,12 +70,20 @@ def runs(bits: Bits) -> Iterator[Run]:
         at = end
 
 
+def _elaborate(shell: Shell) -> Any:
+    """The part of `build_netlist` that a flat module needs; the rest would double the time."""
+    design = Fragment.get(shell.module, None).prepare(ports=list(shell.signals.values()))
+    netlist = _nir.Netlist()
+    _ir._emit_netlist(netlist, design)
+    netlist.resolve_all_nets()
+    return netlist
+
+
 class Netlist:
     """`cells` are those in use; one without a name is used once, whole, and is printed in place."""
 
     def __init__(self, shell: Shell, module_name: str) -> None:
-        ports = list(shell.signals.values())
-        self._source = source = _ir.build_netlist(Fragment.get(shell.module, None), ports)
+        self._source = source = _elaborate(shell)
         self._all: dict[int, Cell] = {}
         self._bits: dict[int, Bit] = {0: LOW, 1: HIGH}
         self._ports = shell.signals

@@ -17,7 +17,7 @@ class Sequencer:
 
     A slot runs in each clock where `go` is high. `lead` counts the accepted samples that are
     newer than the newest one the block needs; it is negative until that one has come. When a
-    block is `finishing`, the sample needed moves on by `step`, and `remaining` is `lead` after that.
+    block is `finishing`, the sample needed moves on by `step`, which leaves `remaining` of `lead`.
     """
 
     def __init__(self, feed: Feed, schedule: Schedule, timing: Timing) -> None:

@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.signal import freqz
+
+from firgen import FixedFir
+from firgen.cli import main
+from tests.hardware.checks import QUICK, dense_words, lint
+
+BANDS = """
+[filter]
+bands = [
+  { from = 0, to = 0.1, gain = 1, ripple_db = 1 },
+  { from = 0.25, to = 0.5, gain = 0, attenuation_db = 40 },
+]
+"""
+
+
+@pytest.fixture
+def build(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(text, *arguments, file="small.toml"):
+        (tmp_path / file).write_text(text)
+        status = main(["build", file, "--samples", "200", "--simulator", QUICK, *arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def test_a_spec_becomes_verified_verilog(build, tmp_path):
+    status, out, _ = build(BANDS)
+    assert status == 0
+    labels = {line[:14].strip() for line in out.splitlines()}
+    assert {
+        "taps",
+        "coefficients",
+        "passband",
+        "stopband",
+        "gain",
+        "multipliers",
+        "latency",
+    } <= labels
+    assert out.splitlines()[-1].startswith("verdict       PASS")
+    folder = tmp_path / "build" / "small"
+    top = {path.name for path in folder.iterdir() if path.is_file()}
+    assert top == {"small.v", "small.json", "report.html"}
+    lint(folder / "small.v")
+    stopband = freqz(FixedFir.load(folder / "small.json").taps, worN=np.linspace(0.25, 0.5), fs=1)[
+        1
+    ]
+    assert np.abs(stopband).max() <= 0.01
+
+
+def test_the_same_spec_gives_the_same_bytes(build, tmp_path):
+    build(BANDS, "-o", "one", "--no-verify")
+    command = [sys.executable, "-m", "firgen", "build", "small.toml", "-o", "two", "--no-verify"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "verdict       not verified"
+    assert contents(tmp_path / "one") == contents(tmp_path / "two")
+
+
+def test_missed_bands_exit_1_and_say_what_would_help(build):
+    status, out, _ = build(BANDS + "taps = 7\n", "--json", "--no-verify")
+    result = json.loads(out)
+    assert (status, result["passed"], result["response"]["meets_spec"]) == (1, False, False)
+    assert "taps" in result["advice"][0]
+
+
+def test_a_coefficient_file_stands_for_a_spec(build):
+    status, out, _ = build("radix = 10;\ncoefdata = 3, 9, 3;\n", "--json", file="my taps.coe")
+    result = json.loads(out)
+    assert (status, result["name"], result["coefficients"]) == (0, "my_taps", [3, 9, 3])
+    assert result["verdict"]["compared"] > 0
+
+
+def test_a_refused_build_leaves_the_earlier_one_whole(build, tmp_path):
+    build(BANDS, "--no-verify")
+    before = contents(tmp_path / "build")
+    status, _, err = build(BANDS + '[hardware]\narchitecture = "running_sum"\n')
+    assert status == 2
+    assert "error: small.toml: hardware.architecture" in err
+    assert contents(tmp_path / "build") == before
+
+
+@pytest.mark.slow
+def test_a_thousand_taps_build_and_verify(build):
+    spec = f"[filter]\ncoefficients = {dense_words(1000)}\n"
+    status, out, _ = build(spec, "--json", "--simulator", "verilator")
+    assert (status, json.loads(out)["hardware"]["multipliers"]) == (0, 500)
+
+
+def test_help_imports_no_stage():
+    code = "import sys, firgen.cli as cli; cli._parser(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "firgen.cli.build" in loaded.split()
+    assert not {"numpy", "amaranth", "jinja2", "matplotlib", "cocotb"} & set(loaded.split())
