@@ -23,7 +23,7 @@ bands = [
 def build(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
-    def run(text, *arguments, file="small.toml"):
+    def run(text, *arguments, file="tiny.toml"):
         (tmp_path / file).write_text(text)
         status = main(["build", file, "--samples", "200", "--simulator", QUICK, *arguments])
         return status, *capsys.readouterr()
@@ -51,11 +51,11 @@ def test_a_spec_becomes_verified_verilog(build, tmp_path):
         "latency",
     } <= labels
     assert out.splitlines()[-1].startswith("verdict       PASS")
-    folder = tmp_path / "build" / "small"
+    folder = tmp_path / "build" / "tiny"
     top = {path.name for path in folder.iterdir() if path.is_file()}
-    assert top == {"small.v", "small.json", "report.html"}
-    lint(folder / "small.v")
-    stopband = freqz(FixedFir.load(folder / "small.json").taps, worN=np.linspace(0.25, 0.5), fs=1)[
+    assert top == {"tiny.v", "tiny.json", "report.html"}
+    lint(folder / "tiny.v")
+    stopband = freqz(FixedFir.load(folder / "tiny.json").taps, worN=np.linspace(0.25, 0.5), fs=1)[
         1
     ]
     assert np.abs(stopband).max() <= 0.01
@@ -63,7 +63,7 @@ def test_a_spec_becomes_verified_verilog(build, tmp_path):
 
 def test_the_same_spec_gives_the_same_bytes(build, tmp_path):
     build(BANDS, "-o", "one", "--no-verify")
-    command = [sys.executable, "-m", "firgen", "build", "small.toml", "-o", "two", "--no-verify"]
+    command = [sys.executable, "-m", "firgen", "build", "tiny.toml", "-o", "two", "--no-verify"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "verdict       not verified"
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
@@ -88,7 +88,7 @@ def test_a_refused_build_leaves_the_earlier_one_whole(build, tmp_path):
     before = contents(tmp_path / "build")
     status, _, err = build(BANDS + '[hardware]\narchitecture = "running_sum"\n')
     assert status == 2
-    assert "error: small.toml: hardware.architecture" in err
+    assert "error: tiny.toml: hardware.architecture" in err
     assert contents(tmp_path / "build") == before
 
 
