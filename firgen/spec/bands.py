@@ -85,6 +85,12 @@ def read_bands(
             derivative=derivative and passes,
             cic=cic if passes else None,
         )
+    weights = [row.get("weight", 1.0) for row in rows]
+    if weights and min(weights) < MIN_DEVIATION * max(weights):
+        raise InputError(
+            f"filter.bands have weights from {min(weights):g} to {max(weights):g}, which puts an "
+            f"error under round-off. Keep them within a factor of {1 / MIN_DEVIATION:g}."
+        )
     ordered = sorted(bands.items(), key=lambda item: item[1].start)
     for (lower_place, lower), (upper_place, upper) in pairwise(ordered):
         if upper.start < lower.stop:

@@ -151,6 +151,7 @@ def bands(*rows, **keys):
         (bands(PASS, STOP | {"deviation": 60}), "A deviation is linear"),
         (bands(PASS | {"deviation": 1e-15}), "too close to round-off"),
         (bands(PASS | {"gain": -3}), "gain is -3"),
+        (bands(PASS, STOP | {"weight": 1e12}), "within a factor of 1e+10"),
         (bands(STOP), "all stopbands"),
         (bands(PASS, sample_rate=0), "a rate above 0"),
         (bands(PASS, sample_rate=float("nan")), "sample_rate is nan"),
