@@ -7,31 +7,63 @@ line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from firgen.design import Analysis, design_filter, window_figures
+    from firgen.errors import FirgenError
+    from firgen.fixed import FixedFir, Format, analyze_errors
+    from firgen.hardware.core import make_core
+    from firgen.optimize import quantize_filter
+    from firgen.optimize.study import Goal, Stimulus, Sweep, run_study
+    from firgen.pipeline import build
+    from firgen.report import plot
+    from firgen.spec import load_spec, parse_spec
+    from firgen.synth.flow import synthesize
+    from firgen.verify import verify_build
+
 __version__ = "0.1.0"
 
-if TYPE_CHECKING:
-    from firgen.design import design_filter as design_filter
+__all__ = [
+    "Analysis",
+    "FirgenError",
+    "FixedFir",
+    "Format",
+    "Goal",
+    "Stimulus",
+    "Sweep",
+    "analyze_errors",
+    "build",
+    "design_filter",
+    "load_spec",
+    "make_core",
+    "parse_spec",
+    "plot",
+    "quantize_filter",
+    "run_study",
+    "synthesize",
+    "verify_build",
+    "window_figures",
+]
 
-_HOME = {
-    "FirgenError": "errors",
-    "load_spec": "spec",
-    "parse_spec": "spec",
-    "design_filter": "design",
-    "quantize_filter": "optimize",
-    "FixedFir": "fixed",
-    "Format": "fixed",
-    "make_core": "hardware.core",
-    "build": "pipeline",
-    "verify_build": "verify",
-    "synthesize": "synth.flow",
+_HOMES = {
+    "errors": ("FirgenError",),
+    "spec": ("load_spec", "parse_spec"),
+    "design": ("Analysis", "design_filter", "window_figures"),
+    "fixed": ("FixedFir", "Format", "analyze_errors"),
+    "optimize": ("quantize_filter",),
+    "optimize.study": ("Goal", "Stimulus", "Sweep", "run_study"),
+    "hardware.core": ("make_core",),
+    "verify": ("verify_build",),
+    "synth.flow": ("synthesize",),
+    "report": ("plot",),
+    "pipeline": ("build",),
 }
-__all__ = sorted(_HOME)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME:
-        raise AttributeError(f"module 'firgen' has no attribute {name!r}")
-    return getattr(import_module(f"firgen.{_HOME[name]}"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"firgen.{module}"), name)
+    raise AttributeError(f"module 'firgen' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
