@@ -6,6 +6,7 @@ the counts and widths beside it are those of the core.
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from firgen.emit.manifest import Manifest
 from firgen.hardware.info import Stage
@@ -27,25 +28,27 @@ class _Wiring(Enum):
 
 # In the order in which a sample meets them: the symbol, and the wiring.
 _FAMILIES = {
-    "sample": ("reg", _Wiring.EACH),
+    "sample": ("REG", _Wiring.EACH),
     "delay": ("z⁻¹", _Wiring.TAPPED),
     "window": ("RAM", _Wiring.EACH),
-    "tap": ("reg", _Wiring.EACH),
+    "tap": ("REG", _Wiring.EACH),
     "fold": ("+", _Wiring.MIRROR),
     "coefficient": ("h", _Wiring.EACH),
     "multiple": ("≪+", _Wiring.EACH),
+    "echo": ("\N{MULTIPLICATION SIGN}", _Wiring.EACH),
     "comb": ("\N{MINUS SIGN}", _Wiring.SERIES),
     "integrator": ("Σ", _Wiring.SERIES),
-    "resonator": ("res", _Wiring.FEEDBACK),
+    "resonator": ("RES", _Wiring.FEEDBACK),
     "product": ("\N{MULTIPLICATION SIGN}", _Wiring.EACH),
-    "trimmed": ("rnd", _Wiring.EACH),
+    "trimmed": ("RND", _Wiring.EACH),
     "dsp": ("DSP", _Wiring.GATHERED),
     "chain": ("+z⁻¹", _Wiring.GATHERED),
     "sum": ("+", _Wiring.PAIRS),
+    "zero": ("+z⁻¹", _Wiring.SERIES),
     "accumulator": ("Σ", _Wiring.FEEDBACK),
-    "result": ("mux", _Wiring.EACH),
-    "rounded": ("rnd", _Wiring.EACH),
-    "limited": ("lim", _Wiring.EACH),
+    "result": ("MUX", _Wiring.EACH),
+    "rounded": ("RND", _Wiring.EACH),
+    "limited": ("LIM", _Wiring.EACH),
     "buffer": ("FIFO", _Wiring.EACH),
 }
 
@@ -78,10 +81,11 @@ def datapath_rows(manifest: Manifest) -> list[Row]:
             stages.sort(key=lambda stage: (ranks[_family(stage)], len(stage.name), stage.name))
     combs = any(_family(stage) == "comb" for stage in stages)
     rows: list[Row] = []
-    arriving, from_side = (_MIDDLE,), False
+    arriving: tuple[int, ...] = (_MIDDLE,)
+    from_side = False
     for stage in stages:
-        if _family(stage) == "coefficient" or (combs and _family(stage) == "delay"):
-            rows.append(_side_row(stage, arriving))
+        if _family(stage) in ("coefficient", "echo") or (combs and _family(stage) == "delay"):
+            rows.append(_side_row(stage, arriving, from_side))
         else:
             rows.append(_row(stage, arriving, from_side))
         from_side = _SIDE in rows[-1].leaving
@@ -98,29 +102,34 @@ def _family(stage: Stage) -> str:
     return stage.name.rstrip("0123456789")
 
 
-def _side_row(stage: Stage, passing: tuple[int, ...]) -> Row:
-    """Coefficients, or the delays of combs: they stand beside the samples and feed the next row."""
+def _side_row(stage: Stage, passing: tuple[int, ...], from_side: bool) -> Row:
+    """Coefficients, or the delayed path of a comb: beside the samples, feeding the next row."""
     wires = "".join(f"M{x} 0V{_HEIGHT}" for x in passing) + f"M{_SIDE} {_NODE_Y}V{_HEIGHT}"
-    symbol, arrows = "h", []
+    wires += f"M{_SIDE} 0V{_NODE_Y}" * from_side
+    symbol, arrows = _FAMILIES[_family(stage)][0], []
     if _family(stage) == "delay":
         symbol, arrows = "z⁻ⁿ", [f"M{passing[-1]} {_NODE_Y}H{_SIDE - _HALF - 2}"]
     return Row(stage, symbol, (_SIDE,), None, wires, tuple(arrows), (*passing, _SIDE))
 
 
 def _row(stage: Stage, arriving: tuple[int, ...], from_side: bool) -> Row:
-    symbol, wiring = _FAMILIES.get(_family(stage), ("reg", _Wiring.EACH))
+    symbol, wiring = _FAMILIES.get(_family(stage), ("REG", _Wiring.EACH))
     if wiring is _Wiring.TAPPED and stage.words:
         symbol = "z⁻ⁿ"
     nodes, gap = _places(stage.count)
     inputs = nodes[:1] if wiring in (_Wiring.TAPPED, _Wiring.SERIES) else nodes
     leaving = nodes[-1:] if wiring in (_Wiring.GATHERED, _Wiring.SERIES) else nodes
 
-    links = _links(arriving, inputs, wiring)
-    wires = "".join(_wire(*link) for link in links)
+    passing = _passing(stage, arriving, wiring)
+    sources = tuple(x for x in arriving if x not in passing)
+    wires = "".join(_wire(*link) for link in _links(sources, inputs, wiring))
+    for n, source in enumerate(passing):
+        leaving += (nodes[-1] + _HALF + 12 * (n + 1),)
+        wires += _wire(source, leaving[-1])
     wires += "".join(f"M{x} {_NODE_Y}V{_HEIGHT}" for x in leaving)
     arrows = []
     if wiring in (_Wiring.TAPPED, _Wiring.GATHERED, _Wiring.SERIES):
-        for left, right in zip(nodes, nodes[1:], strict=False):
+        for left, right in pairwise(nodes):
             start = right - _HALF - 10 if gap and left < gap < right else left
             arrows.append(f"M{start} {_NODE_Y}H{right - _HALF - 2}")
     if wiring is _Wiring.FEEDBACK:
@@ -133,6 +142,16 @@ def _row(stage: Stage, arriving: tuple[int, ...], from_side: bool) -> Row:
         wires += _wire(arriving[0], newest) + f"V{_HEIGHT}"
         leaving = (newest, *leaving)
     return Row(stage, symbol, nodes, gap, wires, tuple(arrows), leaving)
+
+
+def _passing(stage: Stage, arriving: tuple[int, ...], wiring: _Wiring) -> tuple[int, ...]:
+    """The wires that go past a short row: a centre tap, an odd sum, a product by a power of two."""
+    count = stage.count
+    if wiring is _Wiring.MIRROR:
+        return arriving[count:-count]
+    if wiring is _Wiring.PAIRS:
+        return arriving[2 * count :]
+    return arriving[count:] if _family(stage) == "product" and count < 4 else ()
 
 
 def _places(count: int) -> tuple[tuple[int, ...], int | None]:
@@ -154,8 +173,7 @@ def _links(
     if wiring is _Wiring.MIRROR and len(sources) > 1:
         links = [(sources[n % len(sources)], sink) for n, sink in enumerate(sinks)]
         links += [(sources[-1 - n % len(sources)], sink) for n, sink in enumerate(sinks)]
-        used = {source for source, _ in links}
-        return links + [(source, sinks[-1]) for source in sources if source not in used]
+        return links
     links = [
         (sources[n * len(sources) // count], sinks[n * len(sinks) // count]) for n in range(count)
     ]

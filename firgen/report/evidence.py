@@ -36,7 +36,8 @@ def verdict_rows(verdict: Verdict) -> list[Row]:
     if rtl := verdict.response:
         floor = decibels(rtl.noise / (rtl.response.gain or 1))
         within = f"to within {floor:.0f} dB" if rtl.noise else "exactly"
-        rows.append(("RTL response", f"gain {rtl.gain:.5g}, measured {within}"))
+        kind = "the gain that fits the bands best" if rtl.response.bands else "the peak gain"
+        rows.append(("RTL response", f"measured {within}; {kind} is {rtl.gain:.5g}"))
     elif verdict.unmeasured:
         rows.append(("RTL response", f"not measured: {verdict.unmeasured}"))
     if score := verdict.mutation:

@@ -73,11 +73,12 @@ def _picture(subject: Subject, view: str) -> Picture:
     # Fixed margins, as a layout engine takes longer than the drawing. Those of the wide figure
     # leave room for the larger text that it gets on a narrow screen.
     wide = view == "response"
-    box = (0.075, 0.17, 0.905, 0.74) if wide else (0.14, 0.16, 0.825, 0.74)
+    box = (0.08, 0.16, 0.885, 0.755) if wide else (0.15, 0.16, 0.8, 0.74)
     with styled():
-        figure = Figure(figsize=(9.6, 4.0) if wide else (4.8, 2.9))
+        figure = Figure(figsize=(9.6, 4.3) if wide else (4.8, 2.9))
         axes = figure.add_axes(box)
-        axes.locator_params(nbins=9 if wide else 6)
+        axes.locator_params(nbins=6)
+        axes.locator_params("x", nbins=8 if wide else 5)
         VIEWS[view](axes, subject)
         if wide:
             axes.xaxis.set_label_coords(0.5, -0.125)

@@ -1,6 +1,7 @@
 """The magnitude over the mask of the bands, whole and zoomed in on the passbands."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -97,7 +98,11 @@ def draw_passband(axes: Axes, subject: Subject) -> None:
             _draw_rtl(
                 axes, f[inside] * rate, error(band, f[inside], level[inside] / subject.final.gain)
             )
-    values = np.concatenate([*shown, *(edge for _, *edges in limits for edge in edges)])
+    values = np.concatenate(shown)
+    with_limits = np.concatenate([values, *(edge for _, *edges in limits for edge in edges)])
+    # Limits that are far away would flatten the ripple that this view is for.
+    far = 1e-9 < np.ptp(values) < np.ptp(with_limits) / 12
+    values, limits = (values, []) if far else (with_limits, limits)
     low, high = max(values.min(), -60.0 if not linear else -np.inf), values.max()
     pad = max(0.18 * (high - low), 1e-9) if high - low > 1e-12 else 0.1
     for f, under, over in limits:
@@ -105,13 +110,15 @@ def draw_passband(axes: Axes, subject: Subject) -> None:
     axes.set_ylim(low - pad, high + pad)
     axes.ticklabel_format(axis="y", scilimits=(-4, 5))
     if subject.passbands:
-        axes.set_title(f"Passband error, {'linear' if linear else 'dB'}")
+        axes.set_title(
+            f"Passband error, {'linear' if linear else 'dB'}{' (mask out of view)' * bool(far)}"
+        )
     else:
         axes.set_title("Near the peak, dB from it")
 
 
 def _db(level: Floats) -> Floats:
-    return 20 * np.log10(np.maximum(level, 1e-20))
+    return 20 * np.log10(np.maximum(level, 1e-300))
 
 
 def _across(band: Band) -> Floats:
@@ -145,7 +152,7 @@ def _top_band(trace: Trace) -> Band:
 def _extremes(values: Floats, parts: int, pick: Callable[[Floats], np.intp]) -> list[int]:
     """The ends, and the index that `pick` chooses in each of `parts` stretches."""
     edges = np.unique(np.linspace(0, len(values), parts + 1).astype(int))
-    picked = (int(a + pick(values[a:b])) for a, b in zip(edges, edges[1:], strict=False))
+    picked = (int(a + pick(values[a:b])) for a, b in pairwise(edges))
     return sorted({0, *picked, len(values) - 1})
 
 
@@ -153,11 +160,11 @@ def _db_range(subject: Subject) -> tuple[float, float]:
     """Limits that show the peak, every stopband's mask and the side lobes."""
     level = _db(subject.final.spectrum[1])
     asked = [float(_db(wanted(band, _across(band))).max()) for band in subject.passbands]
-    top = max(level.max(), *asked, -300.0)
+    top = max([level.max(), *asked])
     stops = [result for result in subject.response.bands if result.band.is_stopband]
     if stops:
-        depths = [result.band.deviation or result.deviation for result in stops]
-        bottom = min(float(_db(np.array(depths)).min()) - 30, top - 40)
+        depths = [min(result.band.deviation or np.inf, result.deviation) for result in stops]
+        bottom = min(float(_db(np.array(depths)).min()) - 25, top - 40)
     else:
         bottom = max(min(np.percentile(level, 8) - 8, top - 6), top - 140)
     return max(bottom, top - 300), top + 0.08 * (top - max(bottom, top - 300))

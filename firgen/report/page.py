@@ -7,8 +7,10 @@ from os import PathLike
 from pathlib import Path
 
 from firgen import __version__
+from firgen.design.analysis import MAX_ZEROS
 from firgen.emit.manifest import Manifest
 from firgen.emit.templates import render
+from firgen.errors import InputError
 from firgen.files import write_file
 from firgen.fixed.stored import read_manifest
 from firgen.report import facts, words
@@ -50,6 +52,7 @@ def report_html(
         blocks=facts.core_blocks(subject, manifest),
         pictures=[picture(subject, view) for view in quick_views(subject)],
         quick_zeros=QUICK_ZEROS,
+        most_zeros=MAX_ZEROS,
         datapath=rows,
         closing_wires=closing_wires(rows),
         errors=error_blocks(fir),
@@ -69,18 +72,26 @@ def refresh_report(folder: str | PathLike[str]) -> Path | None:
     """
     where, _ = read_manifest(folder)
     path = where.with_name(REPORT)
-    if not is_replaceable(path):
+    if not _is_replaceable(path):
         _log.warning("%s: firgen did not write this, so it was not brought up to date.", path)
         return None
     manifest, syntheses = Manifest.load(where), []
     verilog = where.with_name(f"{manifest.name}.v")
     if verilog.is_file():
         syntheses = stored_syntheses(where.parent, verilog.read_bytes())
-    write_file(path, report_html(manifest, verdict=stored_verdict(where), syntheses=syntheses))
+    try:
+        page = report_html(manifest, verdict=stored_verdict(where), syntheses=syntheses)
+    except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        # Loading checks what the model and the bench need, and not all that only this page shows.
+        raise InputError(
+            f"{where}: no report can be drawn from this manifest and its results ({error}). "
+            "If they were edited, run `firgen build` again."
+        ) from error
+    write_file(path, page)
     return path
 
 
-def is_replaceable(path: Path) -> bool:
+def _is_replaceable(path: Path) -> bool:
     """Whether nothing is at `path`, or a page that firgen wrote."""
     if not os.path.lexists(path):
         return True

@@ -104,7 +104,8 @@ def _best_rows(best: Result) -> list[Row]:
         ("Coefficients", f"{best.coefficient_bits} bits"),
         ("Samples", f"{best.input_bits} bits in, {best.output_bits} out, {best.rounding}"),
         ("Inside", f"products {best.product_bits} bits, sum {best.accumulator_bits}"),
-        ("Quality", f"SQNR {best.sqnr_db:.1f} dB, SFDR {best.sfdr_db:.1f} dB"),
+        ("SQNR", f"{best.sqnr_db:.1f} dB"),
+        ("SFDR", f"{best.sfdr_db:.1f} dB"),
         ("Cost", f"{best.cost:,.0f}, with {counted(best.multipliers, 'multiplier')}"),
     ]
 

@@ -37,7 +37,7 @@ class Trace:
     def spectrum(self) -> tuple[Floats, Floats]:
         """Frequencies that resolve every ripple, and the magnitude at each."""
         size = 1 << max(11, (24 * len(self.taps)).bit_length())
-        return np.fft.rfftfreq(size), np.abs(np.fft.rfft(self.taps, size)) / self.gain
+        return np.linspace(0, 0.5, size // 2 + 1), np.abs(np.fft.rfft(self.taps, size)) / self.gain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +106,11 @@ def subject_of(source: Any, verdict: Verdict | None = None) -> Subject:
             f"cannot plot a {type(source).__name__}. "
             "Give a Design, a Quantized, a FixedFir, a Manifest or a build."
         )
-    return replace(subject, rtl=verdict.response if verdict else None)
+    rtl = verdict.response if verdict else None
+    renamed = verdict and subject.name not in ("", verdict.name)
+    if renamed or (rtl and subject.name and len(rtl.response.bands) != len(subject.bands)):
+        raise InputError(f"the verdict is on another filter than {subject.name}. Verify this one.")
+    return replace(subject, rtl=rtl)
 
 
 def _fixed(

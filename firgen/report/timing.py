@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from firgen.emit.manifest import Manifest
 from firgen.spec import Architecture, Interface
@@ -102,6 +103,6 @@ def _columns(outputs: list[int], period: int, known: int) -> list[int | None]:
     near = {clock + step for clock in (0, period, *outputs) for step in (-1, 0, 1)}
     kept = sorted(clock for clock in near if clock <= last)
     columns: list[int | None] = [kept[0]]
-    for before, clock in zip(kept, kept[1:], strict=False):
+    for before, clock in pairwise(kept):
         columns += range(before + 1, clock + 1) if clock - before <= 3 else [None, clock]
     return columns

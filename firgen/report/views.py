@@ -50,28 +50,44 @@ def draw_phase(axes: Axes, subject: Subject) -> None:
     """The unwrapped phase."""
     rate = _shaded_axis(axes, subject)
     for trace in subject.traces:
-        # Without linear phase, unwrapping needs a point for each tap.
-        step = 1 if trace.analysis.type else len(trace.taps) // 512 + 1
-        f = _midpoints(512 * step)
-        phase = trace.analysis.phase(f)
-        draw_trace(axes, subject, trace, f[::step] * rate, phase[::step] / (2 * np.pi))
+        f, phase = _phase(trace)
+        draw_trace(axes, subject, trace, f * rate, phase / (2 * np.pi))
     axes.set_title("Phase, turns")
 
 
+def _phase(trace: Trace) -> tuple[Floats, Floats]:
+    if trace.analysis.type:
+        return _midpoints(512), trace.analysis.phase(_midpoints(512))
+    step = len(trace.taps) // 512 + 1  # unwrapping needs a point for each tap
+    f = _midpoints(512 * step)
+    delay = np.pi * f * (len(trace.taps) - 1)
+    rest = trace.analysis.phase(f) + delay
+    # The half turns at the zeros of a stopband alternate, as with linear phase. Summed, they would
+    # take a nearly symmetric filter far from the symmetric one that it stands for.
+    smooth = np.unwrap(rest, period=np.pi)
+    phase = smooth + np.pi * (np.round((rest - smooth) / np.pi) % 2) - delay
+    return f[::step], phase[::step]
+
+
 def draw_group_delay(axes: Axes, subject: Subject) -> None:
-    """The group delay, scaled to where the signal passes: beside a zero it has no bound."""
-    rate, f, passing = _shaded_axis(axes, subject), _midpoints(512), []
+    """The group delay. Without linear phase, only where the signal passes: zeros make it wild."""
+    rate, delays = _shaded_axis(axes, subject), []
     for trace in subject.traces:
-        delay = trace.analysis.group_delay(f)
-        draw_trace(axes, subject, trace, f * rate, delay)
-        level = np.interp(f, *trace.spectrum)
-        passing.append(delay[(level >= 0.1 * level.max()) & np.isfinite(delay)])
-    values = np.concatenate(passing)
-    low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
+        f, level = trace.spectrum
+        passing = np.flatnonzero((level >= 0.1 * level.max()) | bool(trace.analysis.type))
+        step = len(passing) // 512 + 1
+        kept = passing[::step]
+        delays.append(trace.analysis.group_delay(f[kept]))
+        gaps = np.flatnonzero(np.diff(kept) > step) + 1
+        x, y = (np.insert(values, gaps, np.nan) for values in (f[kept] * rate, delays[-1]))
+        draw_trace(axes, subject, trace, x, y)
+    low, high = np.concatenate(delays).min(), np.concatenate(delays).max()
     pad = max(0.15 * (high - low), 1.0 if high == low else 0.25)
     axes.set_ylim(low - pad, high + pad)
-    constant = f": {high:g} throughout" if subject.final.analysis.type and high == low else ""
-    axes.set_title(f"Group delay, samples{constant}")
+    where = (
+        f": {delays[-1][0]:g} throughout" if subject.final.analysis.type else " (in the top 20 dB)"
+    )
+    axes.set_title(f"Group delay, samples{where}")
 
 
 def draw_zeros(axes: Axes, subject: Subject) -> None:
