@@ -5,13 +5,12 @@ from firgen.optimize.widths import Widths
 from firgen.spec import FormatSpec, Quantizer
 
 
-def rounding_bits(widths: Widths) -> int | None:
-    """The fewest bits at which plain rounding meets the bands, whatever format the spec gives."""
+def plain_rounding(widths: Widths) -> Candidate | None:
+    """Rounding at the fewest bits that meet the bands, whatever format the spec gives."""
     if not widths.design.response.meets_spec:
         return None
     unbound = widths.with_fixed(coefficients=FormatSpec())
-    found = unbound.fewest_rounded(range(2, unbound.rounder.widths.stop))
-    return found.format.bits if found else None
+    return unbound.fewest_rounded(range(2, unbound.rounder.widths.stop))
 
 
 def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
@@ -38,6 +37,9 @@ def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
         advice.append(
             f'If any overall scale will do, fixed.gain = "free" meets them at {bits} bits.'
         )
-    if spec.filter.taps is not None and design.resizable:
-        advice.append("More taps leave more margin for short words: leave filter.taps out.")
+    count = len(design.taps)
+    if spec.filter.taps is not None and design.lengths(count + 1, count + 4):
+        advice.append(
+            "More taps leave more margin for short words: give more, or leave filter.taps out."
+        )
     return tuple(advice)

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from firgen.fixed import FixedFir
+from firgen.fixed.recursive import ResonatorFir
 from firgen.fixed.terms import Term
 from firgen.optimize.adder_graph import quick_graph
 from firgen.optimize.boxcar import find_boxcars
@@ -82,6 +83,8 @@ def _pieces(whole: int, piece: int) -> int:
 
 def _parts(fir: FixedFir, hardware: HardwareSpec) -> _Parts:
     kind = hardware.architecture
+    if isinstance(fir, ResonatorFir):
+        return _resonators(fir)
     if kind is Architecture.RUNNING_SUM and (boxcars := find_boxcars(fir.coefficients)):
         return _running_sum(fir, *boxcars)
     if kind in (Architecture.TRANSPOSED, Architecture.MULTIPLIERLESS):
@@ -176,4 +179,24 @@ def _running_sum(fir: FixedFir, factor: int, length: int, stages: int) -> _Parts
         adder_bits=2 * stages * bits,
         register_bits=stages * bits * (1 + fir.channels),
         memory_bits=stages * bits * _pieces(length, rate) * fir.channels,
+    )
+
+
+def _resonators(fir: ResonatorFir) -> _Parts:
+    structure, sum_bits = fir.structure, fir.sum_format.bits
+    products = [(_sample_bits(fir), structure.comb)]
+    states = 0
+    for section in structure.sections:
+        bits = _bits([structure.state_limit(section, fir.largest_input)])
+        products += [(bits - structure.trim, section.gain)]
+        products += [(bits, section.feedback)] * bool(section.sample)
+        states += bits * (2 if section.sample else 1)
+    sums = (len(structure.sections) + 2) * sum_bits
+    return _Parts(
+        multipliers=[
+            (bits, _bits([odd])) for bits, word in products if (odd := odd_part(word)) > 1
+        ],
+        adder_bits=3 * states // 2 + sums,
+        register_bits=states + 2 * sums,
+        memory_bits=structure.length * fir.input.bits,
     )

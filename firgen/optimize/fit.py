@@ -20,8 +20,9 @@ _SHAPED_DRIFT, _MINIMAX_DRIFT = 3, 40  # times what rounding does
 
 def fits_lattice(design: Design) -> bool:
     """Whether the design is small enough for a `Fit`, whose work grows as the cube."""
-    count = len(Unknowns(design))
-    return count <= _MOST_UNKNOWNS and len(design.taps) <= 4 * _MOST_UNKNOWNS
+    unknowns = Unknowns(design)
+    most = _MOST_UNKNOWNS if unknowns.sign else _MOST_UNKNOWNS // 2  # for four times the rows
+    return len(unknowns) <= most and len(design.taps) <= 4 * _MOST_UNKNOWNS
 
 
 class Fit:

@@ -31,10 +31,9 @@ _FINALISTS = 16
 _ANY_BITS = 44
 
 
-def count_adders(candidate: Candidate) -> int:
+def count_adders(words: tuple[int, ...], max_depth: int | None = None) -> int:
     """The adders of the core: those of the graph, and those between the taps."""
-    graph = adder_graph(candidate.words, candidate.design.spec.hardware.adder_depth)
-    return len(graph.nodes) + structural_adders(candidate.words)
+    return len(adder_graph(words, max_depth).nodes) + structural_adders(words)
 
 
 @dataclass(frozen=True, order=True)
@@ -76,7 +75,7 @@ def fewest_adders(first: Widths, start: Candidate) -> Candidate:
             f"meet the bands with so few adders in series. A depth of {min(depths)} will do."
         )
     allowed = (o for o, d in zip(options, depths, strict=True) if depth is None or d <= depth)
-    return min(allowed, key=lambda option: (count_adders(option), option.cost))
+    return min(allowed, key=lambda option: (count_adders(option.words, depth), option.cost))
 
 
 def _length(widths: Widths) -> int:

@@ -10,11 +10,11 @@ from firgen.design import Design, Response
 from firgen.display import Displayed
 from firgen.fixed import FixedFir
 from firgen.fixed.stored import fir_to_json
-from firgen.optimize.advice import advise, rounding_bits
+from firgen.optimize.advice import advise, plain_rounding
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.formats import given_words
 from firgen.optimize.lengths import cheapest
-from firgen.optimize.multiplierless import fewest_adders
+from firgen.optimize.multiplierless import count_adders, fewest_adders
 from firgen.optimize.resonators import fit_resonators
 from firgen.optimize.unknowns import is_minimax
 from firgen.optimize.widths import Widths
@@ -94,14 +94,14 @@ def quantize_filter(design: Design) -> Quantized:
     # More threads are slower on matrices this small, and would change the order of sums.
     with threadpool_limits(1, user_api="blas"):
         widths, chosen = _choose(design)
-        needed = rounding_bits(widths) if widths.searches and _has_limits(design) else None
+        plain = plain_rounding(widths) if widths.searches and _has_limits(design) else None
         return Quantized(
             design=chosen.design,
             fir=chosen.fir,
             response=chosen.response,
             quantizer=Quantizer.SEARCH if widths.searches else Quantizer.ROUND,
-            rounding_bits=needed,
-            notes=_notes(design, chosen),
+            rounding_bits=plain.format.bits if plain else None,
+            notes=_notes(design, chosen, plain),
             advice=advise(chosen, widths),
         )
 
@@ -124,12 +124,18 @@ def _choose(design: Design) -> tuple[Widths, Candidate]:
     return widths, chosen if keeps_width else chosen.narrowed()
 
 
-def _notes(first: Design, chosen: Candidate) -> tuple[str, ...]:
+def _notes(first: Design, chosen: Candidate, plain: Candidate | None) -> tuple[str, ...]:
     notes, design = [], chosen.design
     if len(design.taps) != len(first.taps):
         notes.append(
             f"{len(first.taps)} real taps meet the bands; "
             f"{len(design.taps)} leave the margin for words of {chosen.format.bits} bits."
+        )
+    hardware = design.spec.hardware
+    if plain and chosen.good and hardware.architecture is Architecture.MULTIPLIERLESS:
+        notes.append(
+            f"The words take {count_adders(chosen.words, hardware.adder_depth)} adders; "
+            f"plain rounding of these taps takes {count_adders(plain.words)}."
         )
     if not is_minimax(design) and (change := chosen.drift) > 1e-14:
         notes.append(
