@@ -35,6 +35,7 @@ _FAMILIES = {
     "fold": ("+", _Wiring.MIRROR),
     "coefficient": ("h", _Wiring.EACH),
     "multiple": ("≪+", _Wiring.EACH),
+    "weighted": ("≪+", _Wiring.GATHERED),
     "echo": ("\N{MULTIPLICATION SIGN}", _Wiring.EACH),
     "comb": ("\N{MINUS SIGN}", _Wiring.SERIES),
     "integrator": ("Σ", _Wiring.SERIES),

@@ -8,7 +8,9 @@ import pytest
 
 from firgen.emit.manifest import describe
 from firgen.emit.verilog import emit_verilog
+from firgen.hardware import pipeline
 from firgen.hardware.options import read_hardware_keys
+from firgen.report import datapath
 from firgen.report.datapath import datapath_rows
 from firgen.report.timing import timing_diagram
 from firgen.spec import HardwareSpec
@@ -112,6 +114,10 @@ def test_the_widths_are_those_that_the_verilog_declares():
             stage.min_bits,
             stage.max_bits,
         )
+
+
+def test_every_family_of_the_hardware_has_a_symbol():
+    assert set(pipeline._FAMILIES) == set(datapath._FAMILIES)
 
 
 def test_the_centre_tap_goes_past_the_pre_adder():
