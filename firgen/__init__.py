@@ -14,11 +14,10 @@ if TYPE_CHECKING:
     from firgen.hardware.core import make_core
     from firgen.optimize import quantize_filter
     from firgen.optimize.study import Goal, Stimulus, Sweep, run_study
-    from firgen.pipeline import build
+    from firgen.pipeline.building import build
+    from firgen.pipeline.checks import synthesize, verify_build
     from firgen.report import plot
     from firgen.spec import load_spec, parse_spec
-    from firgen.synth.flow import synthesize
-    from firgen.verify import verify_build
 
 __version__ = "0.1.0"
 
@@ -52,10 +51,9 @@ _HOMES = {
     "optimize": ("quantize_filter",),
     "optimize.study": ("Goal", "Stimulus", "Sweep", "run_study"),
     "hardware.core": ("make_core",),
-    "verify": ("verify_build",),
-    "synth.flow": ("synthesize",),
     "report": ("plot",),
-    "pipeline": ("build",),
+    "pipeline.building": ("build",),
+    "pipeline.checks": ("synthesize", "verify_build"),
 }
 
 

@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from firgen.pipeline import build
+    from firgen.pipeline.building import build
 
     spec = open_source(args)
     result = build(

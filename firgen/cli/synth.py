@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command. A core that does not fit the device is a failed check."""
-    from firgen.synth.flow import synthesize
+    from firgen.pipeline.checks import synthesize
 
     result = synthesize(
         args.folder, args.target, dsp=not args.no_dsp, route=not args.no_route, seeds=args.seeds

@@ -61,6 +61,16 @@ def test_a_spec_becomes_verified_verilog(build, tmp_path):
     assert np.abs(stopband).max() <= 0.01
 
 
+def test_the_report_follows_the_verdict(build, tmp_path):
+    build("[filter]\ncoefficients = [3, 9, 3]\n", "-o", "out")
+    report, core = tmp_path / "out" / "report.html", tmp_path / "out" / "tiny.v"
+    verified = report.read_text()
+    assert "Not verified" not in verified
+    core.write_text("module tiny (")
+    assert main(["verify", "out", "--simulator", QUICK]) != 0
+    assert "Not verified" in report.read_text()
+
+
 def test_the_same_spec_gives_the_same_bytes(build, tmp_path):
     build(BANDS, "-o", "one", "--no-verify")
     command = [sys.executable, "-m", "firgen", "build", "tiny.toml", "-o", "two", "--no-verify"]

@@ -17,9 +17,10 @@ from firgen.fixed import ErrorAnalysis, analyze_errors
 from firgen.fixed.recursive import ResonatorFir
 from firgen.hardware.options import resolve_options
 from firgen.optimize import Quantized, quantize_filter
-from firgen.report import refresh_report, report_html
+from firgen.pipeline.checks import verify_build
+from firgen.report import report_html
 from firgen.spec import Spec
-from firgen.verify import Verdict, verify_build
+from firgen.verify import Verdict
 from firgen.verify.handoff import handoff_files
 from firgen.verify.plan import DEFAULT_SEED, check_samples_and_seed
 from firgen.verify.simulators import find_simulators
@@ -88,7 +89,6 @@ def build(
     if verify:
         where = folder / f"{spec.name}.json"
         verdict = verify_build(where, simulator=simulator, samples=samples, seed=seed)
-        refresh_report(where)
     return BuildResult(folder=folder, quantized=quantized, manifest=manifest, verdict=verdict)
 
 

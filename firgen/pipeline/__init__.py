@@ -1,0 +1,1 @@
+"""The stages in a row, and the checks that keep a build's report true."""
