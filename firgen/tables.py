@@ -23,7 +23,7 @@ _TIDY = str.maketrans(
 )
 _COMMENT = re.compile(
     r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|//"
-    r"|^\s*(?:%|!|--|;(?=\s*[^-+.\d\s;]))|\s%(?=\s*\S)"
+    r"|^\s*(?:%|!|--|```|;(?=\s*[^-+.\d\s;]))|\s%(?=\s*\S)"
 )
 _SEPARATOR = re.compile(r"\s*[,;|]\s*|\s+")
 _DECIMAL_COMMA = re.compile(r"([-+]?[0-9]+),([0-9]+)([eE][-+]?[0-9]+)?")

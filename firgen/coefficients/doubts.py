@@ -3,11 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from firgen.coefficients.choose import Choice
 from firgen.coefficients.listing import Listing, Values, listed, option
 from firgen.errors import InputError
 from firgen.tables import INTEGER
+
+_MAX_CUTS = 20  # a flat list could be cut anywhere
+
+
+def _near(a: float, b: float) -> bool:
+    return a == b or (isinstance(a, float) and abs(a - b) <= 1e-12 + 1e-6 * abs(a))
 
 
 def is_mirrored(values: Sequence[float]) -> bool:
@@ -18,11 +25,8 @@ def is_mirrored(values: Sequence[float]) -> bool:
     while first < last and not values[last]:
         last -= 1
 
-    def near(a: float, b: float) -> bool:
-        return a == b or (isinstance(a, float) and abs(a - b) <= 1e-12 + 1e-6 * abs(a))
-
     pairs = range((last - first) // 2 + 1)
-    return any(all(near(values[first + k], s * values[last - k]) for k in pairs) for s in (1, -1))
+    return any(all(_near(values[first + k], s * values[last - k]) for k in pairs) for s in (1, -1))
 
 
 def _is_shaped(values: Sequence[float]) -> bool:
@@ -71,13 +75,12 @@ def _parts(values: Values) -> list[Values]:
             parts = [values[start : start + size] for start in range(0, count, size)]
             if all(map(_is_shaped, parts)):
                 return parts
-    # Each cut is refused by its first pair of taps, so this is quick.
-    for cut in range(5, count - 4):
-        ends = (values[0], values[cut - 1]), (values[cut], values[-1])
-        if all(abs(abs(a) - abs(b)) <= 1e-6 * abs(a) and a for a, b in ends):
-            parts = [values[:cut], values[cut:]]
-            if all(map(_is_shaped, parts)):
-                return parts
+    sizes = [abs(value) for value in values]
+    ends = ((cut, sizes[cut - 1], sizes[cut]) for cut in range(5, count - 4))
+    cuts = (cut for cut, a, b in ends if a and b and _near(a, sizes[0]) and _near(b, sizes[-1]))
+    for cut in islice(cuts, _MAX_CUTS):
+        if _is_shaped(values[:cut]) and _is_shaped(values[cut:]):
+            return [values[:cut], values[cut:]]
     return []
 
 

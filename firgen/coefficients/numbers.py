@@ -11,7 +11,7 @@ from firgen.spec.limits import MAX_BITS
 from firgen.tables import COMPLEX, INTEGER, NUMBER, excerpt
 
 # 0x1F, 0b101, and Verilog's 16'hFFF0 and -16'sd12.
-LITERAL = re.compile(r"([-+]?)(?:0([xb])|([0-9]{1,3})'s?([hbd]))([0-9a-f_]+)", re.I)
+LITERAL = re.compile(r"([-+]?)(?:0([xb])|([1-9][0-9]{0,2})'s?([hbd]))([0-9a-f_]+)", re.I)
 HEX = re.compile(r"[-+]?[0-9a-f][0-9a-f_]*", re.I)
 
 _RADIX = {"x": 16, "h": 16, "b": 2, "d": 10}

@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from firgen.errors import InputError
 from firgen.fixed.format import Format
 from firgen.fixed.model import FixedFir
 from firgen.fixed.noise import predict_noise
+from firgen.fixed.recursive import ResonatorFir
 from firgen.fixed.rounding import output_limits, round_words
 from firgen.fixed.terms import folded_range
 
@@ -54,6 +56,11 @@ class ErrorAnalysis:
 
 def analyze_errors(fir: FixedFir) -> ErrorAnalysis:
     """Work out the worst cases exactly, and predict the errors of rounding."""
+    if isinstance(fir, ResonatorFir):
+        raise InputError(
+            "a frequency-sampling structure rounds inside its loops, so it has bounds and no "
+            "exact worst case. Its build's report gives them."
+        )
     ends = [end for phase in fir.phases for end in _extremes(fir, phase)]
     sums = (min(total for total, _, _ in ends), max(total for total, _, _ in ends))
     low, high = output_limits(fir.output, fir.overflow)

@@ -1,5 +1,6 @@
 """A sample file as input words."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from firgen.fixed.checks import as_words, word_type
 from firgen.fixed.format import Format
 from firgen.fixed.limbs import Words
 from firgen.samples import open_samples
+
+log = logging.getLogger(__name__)
 
 
 def nearest_words(values: Words, into: Format) -> tuple[Words, int]:
@@ -48,6 +51,8 @@ class WordReader:
         self.rate = file.rate
         self.flat = file.flat or columns == channels == 1
         self.channels = channels if self.flat else columns
+        if self.flat and channels > 1:
+            log.info("%s: one list, in which the %d channels take turns", path, channels)
         self._widened = self.channels != channels
         if self._widened and (channels > 1 or file.labelled):
             way = "Choose one with --column N" if channels == 1 else "Give a column for each"

@@ -1,5 +1,6 @@
 """Text and CSV: a sample or a row of channels on each line, or all the samples on one."""
 
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ from firgen.tables import (
     uncomment,
 )
 from firgen.text import encoding_of
+
+log = logging.getLogger(__name__)
 
 _PLAIN = b"0123456789+-.eE,; \t\n"
 _MAX_DIGITS = 400
@@ -109,6 +112,9 @@ def _layout(path: Path, expected: int) -> _Layout:
     )
     if first is None:
         raise InputError(f"{path}: there are no samples here. Write one number on each line.")
+    above = lines[first - 1] if first else ""
+    if NUMBER.fullmatch(cells(above)[-1]) and not re.search("[=:]", above):
+        log.warning("%s: line %d, %s, is skipped as a title.", path, first, excerpt(above))
     rows = [line for line in lines[first:] if any(cells(line))]
     as_columns = expected > 1 and all(len(_values(row, False)) == expected for row in rows)
     try:

@@ -148,6 +148,7 @@ def test_options(run, tmp_path):
     result = run(replace(WIRE, channels=2), "out.wav", "--rate", "100", content="1 2 3 4 5")
     assert wavfile.read("out.wav")[1].tolist() == [[1, 2], [3, 4]]
     assert "1 of 2 channels" in result["stderr"]
+    assert "skipped as a title" in run(WIRE, "out.npy", content="about 5\n1\n2\n")["stderr"]
     assert run(WIRE, "out.npy", content="1.0\n-1.0\n2.5\n")["clipped_inputs"] == 2
 
 

@@ -56,6 +56,7 @@ def same(values, wanted):
         "# banks: 1\n# coeffs: 5\n" + lines(WORDS, "{},"),
         lines(WORDS),
         lines(WORDS, "{}\n"),
+        "```text\n" + lines(WORDS) + "```\n",
         "-3, 20, 70, 20, -3",
         "-3;20;70;20;-3;",
         "-3\t20\t70\t20\t-3",
@@ -211,6 +212,7 @@ def test_a_guess_is_reported(read, text, values, warning):
         ("about " + lines(WORDS), "line 1: 'about -3' seems to hold the first tap"),
         ("0.25,,0.25", "missing between"),
         ("taps,0.1,0.2,O.4,0.2,0.1", "'O.4' is not a number"),
+        ("0'h0\n1", "is not a number"),
         ("1e999\n0.5", "too large"),
         ("WIDTH=8;DEPTH=3;\nCONTENT BEGIN\n0:1;\n2:1;\nEND;", "address 1 has no word"),
         *[

@@ -11,6 +11,7 @@ from scipy.signal import firwin, freqz
 
 from firgen.design import design_filter
 from firgen.errors import InputError
+from firgen.fixed import analyze_errors
 from firgen.hardware.core import make_core
 from firgen.optimize import quantize_filter
 from firgen.optimize.study import Goal, Stimulus, Sweep, run_study
@@ -162,7 +163,9 @@ def test_resonators_are_simulated_as_resonators():
     coarse, fine = study.results
     assert (coarse.coefficient_bits, fine.coefficient_bits) == (10, 24)
     assert coarse.sqnr_db < 60 and study.best == fine
-    assert study.best_spec.filter == spec.filter
+    assert study.best_spec.filter == spec.filter and fine.multipliers < 8
+    with pytest.raises(InputError, match="no exact worst case"):
+        analyze_errors(quantize_filter(design_filter(spec)).fir)
 
 
 @pytest.mark.parametrize(
