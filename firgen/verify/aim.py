@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from math import gcd
 
 from firgen.fixed import FixedFir
 from firgen.fixed.rounding import round_words
@@ -18,6 +19,9 @@ class Aim:
         self.terms = [term for term in terms if term.word]
         self._length = length
         self._dice = dice
+        # Every sum is a multiple of this.
+        common, shift = gcd(*(term.word for term in self.terms)), fir.product_shift
+        self.step = 1 if common % (1 << shift) else max(1, common >> shift)
         # Few terms leave little freedom, but a try is then cheap.
         self._tries = max(8, 256 // len(self.terms)) if self.terms else 0
         self._words = [term.word for term in self.terms]
@@ -40,6 +44,9 @@ class Aim:
     def at(self, total: int) -> list[int] | None:
         """Samples whose sum is exactly `total`, if some are found."""
         shift = self.fir.product_shift
+        most = [sum(self.reach(term, way) for term in range(len(self.terms))) for way in (-1, 1)]
+        if not -most[0] - len(self.terms) <= total <= most[1] + len(self.terms):
+            return None
         for attempt in range(self._tries):
             values = self._near(total << shift)
             # Rounded products move a little with each correction, so those take a few.

@@ -44,7 +44,7 @@ class OutputCorners:
         self.half = 1 << self.shift >> 1 if self.shift > 0 else 0
         low, high = output_limits(fir.output, fir.overflow)
         # The least and the greatest sum that pass without overflow.
-        self.passing = self._first_sum_of(low), self._first_sum_of(high + 1) - 1
+        self.passing = self.first_sum_of(low), self.first_sum_of(high + 1) - 1
         wraps = fir.accumulator and fir.accumulator.bits < fir.exact_sum_format.bits
         self.sums = (fir.sum_format.min_word, fir.sum_format.max_word) if wraps else fir.sum_range
         self._plain = type(fir) is FixedFir and not fir.reloadable
@@ -142,7 +142,7 @@ class OutputCorners:
         every = np.concatenate(branches)
         return wrap_words(every, fir.sum_format) if fir.sum_format.bits <= 60 else every
 
-    def _first_sum_of(self, word: int) -> int:
+    def first_sum_of(self, word: int) -> int:
         """The least sum that rounds to `word` or more."""
         if self.shift <= 0:
             return -(-word >> -self.shift)

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from functools import cache
 from itertools import accumulate
-from math import gcd, lcm
+from math import lcm
 from typing import NamedTuple
 
+from firgen.fixed import FixedFir
 from firgen.fixed.terms import Term
 from firgen.verify.aim import Aim
 from firgen.verify.contract import Contract
@@ -65,13 +66,15 @@ def directed_windows(
     def aimed(
         rank: Rank, slot: int, goals: Callable[[OutputCorners, int], Goals]
     ) -> Iterator[Window]:
-        for name, choices in goals(corners, _step(aim(slot))):
+        for name, choices in goals(corners, aim(slot).step):
             for total in _some_of(choices, dice):
                 if samples := aim(slot).at(total):
                     yield Window(name, rank, slot, samples)
                     break
 
     yield from worst_cases(Rank.ALWAYS, best)
+    if type(fir) is not FixedFir:
+        return  # the sum of a recursive structure is not that of its taps, and cannot be aimed
     yield from aimed(Rank.IMPORTANT, best, _corners)
     for slot in strongest[1:]:
         yield from worst_cases(Rank.USEFUL, slot)
@@ -89,13 +92,6 @@ def directed_windows(
 
 # A name, and the sums of which any one will do.
 Goals = Iterator[tuple[str, range]]
-
-
-def _step(aim: Aim) -> int:
-    """What every sum of a branch is a multiple of."""
-    step = gcd(*(term.word for term in aim.terms))
-    shift = aim.fir.product_shift
-    return max(1, 1 if step % (1 << shift) else step >> shift)
 
 
 def _some_of(choices: range, dice: random.Random) -> Iterator[int]:

@@ -9,6 +9,7 @@ import numpy as np
 from firgen.errors import InputError
 from firgen.verify.contract import Contract
 from firgen.verify.directed import Rank, directed_windows
+from firgen.verify.from_rest import brink_signals
 from firgen.verify.reloads import reload_runs
 from firgen.verify.runs import Ending, Pace, Run, Samples
 from firgen.verify.tape import Tape, on_every_channel
@@ -85,11 +86,11 @@ def plan(contract: Contract, budget: Budget, seed: int) -> Iterator[Run]:
     yield Run("one sample", Pace.WARY, [tape().noise(1)])
     yield Run("ready after valid", Pace.WARY, [tape().noise(burst + 1)])
     yield Run("latency with gaps", Pace.SLOWER, [tape().noise(2 * burst)])
-    for number in range(max(2, min(_RESETS, budget.useful // burst))):
-        ending = Ending.BACKED_UP if number % 2 and contract.handshake else Ending.FLOWING
-        pace = Pace.ROUGH if number % 3 == 2 else Pace.EAGER
-        words = burst + int(rng.integers(burst))
-        yield Run("reset in mid-stream", pace, [tape().noise(words)], ending)
+    yield from _resets(contract, rng, budget.useful)
+    for signal in brink_signals(fir, budget.useful // (4 * fir.channels), seed):
+        yield Run(
+            "first outputs", Pace.EAGER, on_every_channel(contract, "brink of a step", signal)
+        )
     room = {Rank.ALWAYS: inf, Rank.IMPORTANT: budget.important, Rank.USEFUL: budget.useful}
     yield Run("directed", Pace.LIGHT, tape().windows(directed_windows(contract, seed), room))
     if fir.reloadable:
@@ -99,3 +100,24 @@ def plan(contract: Contract, budget: Budget, seed: int) -> Iterator[Run]:
     if budget.random > rough:
         frame = min(fir.channels * (history + fir.decimation), budget.random)
         yield Run("long run", Pace.LIGHT, tape().varied(max(budget.random - rough, frame)))
+
+
+def _resets(contract: Contract, rng: np.random.Generator, room: int) -> Iterator[Run]:
+    """Resets in mid-stream. They come at each clock of the core's cycle of work in turn."""
+    fir = contract.fir
+    burst = contract.lanes * contract.in_flight + fir.channels * fir.decimation
+    cycle = contract.period * fir.decimation * min(fir.channels, 4)
+    count = max(2, min(_RESETS + cycle, room // (4 * burst)))
+
+    def reset(pace: Pace, words: int, ending: Ending, delay: int) -> Run:
+        return Run("reset in mid-stream", pace, [Tape(contract, rng).noise(words)], ending, delay)
+
+    for delay in rng.permutation(max(cycle, count))[:count].tolist():
+        yield reset(Pace.EAGER, burst, Ending.FLOWING, delay)
+        words = burst + int(rng.integers(burst))
+        if delay % 2 and contract.handshake:
+            yield reset(
+                Pace.EAGER, words, Ending.BACKED_UP, int(rng.integers(contract.longest_pause))
+            )
+        else:
+            yield reset(Pace.ROUGH, words, Ending.FLOWING, delay)

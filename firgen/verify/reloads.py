@@ -44,12 +44,19 @@ def reload_runs(contract: Contract, rng: np.random.Generator, room: int) -> Iter
                 yield Load(words(count or 2), together=bool(rng.integers(2)))
                 yield from between(tape)
 
-    def cut_short(count: int, finished: bool) -> Iterator[Samples | Load]:
+    def cut_short(count: int, finished: bool, more: int) -> Iterator[Samples | Load]:
         tape = Tape(contract, rng)
-        yield from between(tape)
-        yield Load(words(length))
-        yield tape.noise(max(apart, filled))
+        for _ in range(int(rng.integers(1, 3))):
+            yield Load(words(length))
+            yield from between(tape)
         yield Load(words(count), finished=finished)
+        yield tape.noise(more)
+
+    def first_set() -> Iterator[Samples | Load]:
+        tape = Tape(contract, rng)
+        yield tape.noise(filled)
+        yield Load(words(length))
+        yield tape.noise(apart)
 
     def aimed(sequence: Words, useful: int) -> Iterator[Samples | Load]:
         yield Load(sequence)
@@ -61,9 +68,15 @@ def reload_runs(contract: Contract, rng: np.random.Generator, room: int) -> Iter
     rounds = max(1, min(_MAX_ROUNDS, room // (8 * apart)))
     yield Run("reloads", Pace.ROUGH, mixed(rounds))
     yield Run("reloads at full rate", Pace.EAGER, mixed(-(-rounds // 2)))
-    yield Run("reset during a load", Pace.LIGHT, cut_short(max(1, length // 2), False))
-    yield Run("reset before a switch", Pace.LIGHT, cut_short(length, True))
-    yield Run("reset after a long load", Pace.EAGER, cut_short(length + 2, False), Ending.FLOWING)
+    cuts = [(max(1, length // 2), False, 0, 0), (length + 2, False, 0, 1), (length + 1, True, 0, 2)]
+    # A reset at each clock on the way from a load's last word to its switch.
+    clocks = max(2, min(contract.settling, room // (4 * (filled + 4 * apart))))
+    for delay in rng.permutation(contract.settling)[:clocks].tolist():
+        cuts.append((length, True, apart, delay))
+    for count, finished, more, delay in cuts:
+        parts = cut_short(count, finished, more)
+        yield Run("reset during a load", Pace.EAGER, parts, Ending.LOADED, delay)
+        yield Run("first set after a reset", Pace.LIGHT, first_set())
     for word in (of.min_word, of.max_word):
         extreme = np.full(length, word, word_type(of))
         yield Run("extreme coefficients", Pace.LIGHT, aimed(extreme, room // 16))

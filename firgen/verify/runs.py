@@ -28,6 +28,7 @@ class Ending(Enum):
     DRAINED = auto()
     FLOWING = auto()
     BACKED_UP = auto()
+    LOADED = auto()  # the last coefficient has just gone in
 
 
 class Samples(NamedTuple):
@@ -53,6 +54,7 @@ class Run:
     pace: Pace
     parts: Iterable[Samples | Load]
     ending: Ending = Ending.DRAINED
+    delay: int = 0  # clocks in that state, unless it is drained
 
 
 def gaps(contract: Contract, pace: Pace, rng: np.random.Generator, count: int) -> Words:

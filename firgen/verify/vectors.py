@@ -85,9 +85,11 @@ class _RunWriter:
         if not contract.options.drain:
             self._push_out(needed)
         inputs_needed, linger = written.inputs, contract.settling
-        if run.ending is not Ending.DRAINED:
-            inputs_needed, linger = 0, self._leave_busy()
-            needed = min(needed, written.outputs)
+        if run.ending is Ending.LOADED:
+            inputs_needed, needed, linger = self.last_load, 0, run.delay
+        elif run.ending is not Ending.DRAINED:
+            inputs_needed, linger = 0, run.delay
+            self._leave_busy()
         resets = 3 if self.rng.integers(8) == 0 and run.pace is not Pace.STATED else 1
         chatter = run.pace in (Pace.LIGHT, Pace.ROUGH) and run.ending is not Ending.BACKED_UP
         line = (written.inputs, written.outputs, self.words, inputs_needed, needed, linger, resets)
@@ -114,17 +116,13 @@ class _RunWriter:
             fir = self.contract.fir
             self._samples(self._noise(max(1, short * fir.decimation // fir.interpolation)), False)
 
-    def _leave_busy(self) -> int:
-        """Add inputs that will be on their way at the reset, and say when that comes."""
+    def _leave_busy(self) -> None:
+        """Add inputs that will be on their way when the reset comes."""
         contract = self.contract
         if self.run.ending is Ending.BACKED_UP:
             self.cut_at = self.written.outputs
-            clocks = contract.longest_pause
-        else:
-            clocks = 2 * max(contract.period, contract.output_period)
-        beats = contract.in_flight + clocks // contract.period + contract.fir.channels
+        beats = contract.in_flight + self.run.delay // contract.period + contract.fir.channels
         self._samples(self._noise(beats), False)
-        return int(self.rng.integers(clocks + 1))
 
     def _samples(self, samples: Samples, searched: bool) -> None:
         fir, stimuli = self.contract.fir, self.written.stimuli

@@ -3,12 +3,14 @@
 import logging
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from firgen.errors import InputError, ToolError
 from firgen.verify.build import Build
 from firgen.verify.mutation.design import Design
 from firgen.verify.mutation.faults import choose_mutants
+from firgen.verify.mutation.proof import PROOF, harmless
 from firgen.verify.mutation.rewrite import with_faults
 from firgen.verify.process import Tool, quote
 from firgen.verify.simulators import Job, Simulator
@@ -47,6 +49,10 @@ def score_faults(
         if time.monotonic() - noted > _SECONDS_BETWEEN_NOTES:
             noted = time.monotonic()
             log.info("Tried %d of %d faults", number, len(mutants))
+    missed = [number for number, fault in enumerate(faults) if not fault.caught]
+    proofs = harmless(design, build.contract.name, [mutants[n] for n in missed], scratch)
+    for number, proved in zip(missed, proofs, strict=True):
+        faults[number] = replace(faults[number], proof=PROOF if proved else None)
     return MutationScore(tuple(faults))
 
 

@@ -10,7 +10,7 @@ _DECLARATION = re.compile(
 _ASSIGN = re.compile(r"\bassign\s+(\w+)\s*=\s*([^;]+);")
 _ALWAYS = re.compile(r"\balways\s*@\(posedge clk\)")
 _LOAD = re.compile(r"\s*(\w+(?:\[[^;]*?\])?)\s*<=\s*([^;]+);")
-_WORD = re.compile(r"(?m)^\s*(\w+\[\d+\]) = ([^;]+);")
+_WORD = re.compile(r"(?m)^\s*(\w+\[\d+\]) = (-?\d+'s?[bd]\d+);")
 _INSTANCE = re.compile(r"`\w+\s*#\([^;]*?\)\s*(\w+)\s*\(\.[^;]*;")
 _PIN = re.compile(r"\.(\w+)\(")
 _KEYWORD = re.compile(r"\s*(begin|end|else|if)\b\s*")
@@ -37,7 +37,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Driver:
-    """All that gives one thing its value: a "wire", "register", memory "word", or instance "pin"."""
+    """What gives a "wire", "register", memory "word" or instance "pin" its value."""
 
     kind: str
     loads: tuple[Load, ...]

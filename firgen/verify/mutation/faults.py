@@ -62,6 +62,12 @@ def choose_mutants(design: Design, count: int, seed: int) -> list[Mutant]:
     return chosen[:count]
 
 
+def literal_value(text: str) -> int:
+    """The bits of a Verilog constant such as `-6'sd27`."""
+    minus, bits, _, base, digits = _LITERAL.findall(text)[0]
+    return int(minus + digits, 2 if base == "b" else 10) % (1 << int(bits))
+
+
 def _mutants(design: Design, driver: Driver) -> Iterator[Mutant]:
     if driver.kind == "pin":
         yield from _pin_mutants(driver)
@@ -113,17 +119,13 @@ def _edits(text: str, in_stage: bool) -> Iterator[tuple[str, str]]:
         return text[: found.start()] + new + text[found.end() :]
 
     for found in _LITERAL.finditer(text):
-        minus, bits, signed, base, digits = found.groups()
-        value = int(minus + digits, 2 if base == "b" else 10) % (1 << int(bits))
-        for bit in range(int(bits)):
-            flipped = value ^ 1 << bit
-            yield (
-                CONSTANT,
-                put(
-                    found,
-                    f"{bits}'{signed}{'h' if signed else 'd'}{flipped:{'x' if signed else 'd'}}",
-                ),
-            )
+        bits, signed = int(found[2]), found[3]
+        for bit in range(bits):
+            value = literal_value(found[0]) ^ 1 << bit
+            new = f"{bits}'{signed}d{value}"
+            if signed and value >> (bits - 1):
+                new = f"-{bits}'sd{(1 << bits) - value}"
+            yield CONSTANT, put(found, new)
     for found in _OPERATOR.finditer(text):
         yield OUTPUT_TERM if in_stage else OPERATOR, put(found, _BINARY.get(found[0], ""))
     if in_stage:

@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from firgen.verify.mutation.design import Design, Driver, Load, Shape
 from firgen.verify.mutation.faults import Mutant
 
-_SWITCH = "firgen_fault"
+SWITCH = "firgen_fault"
 
 Numbered = list[tuple[int, Mutant]]
 
 
-def with_faults(design: Design, mutants: Sequence[Mutant], fixed: int | None = None) -> str:
-    """The design, in which `+fault=N` (or else `fixed`) switches on mutant N, counted from 1."""
-    head = f"localparam {_SWITCH} = {fixed};"
-    if fixed is None:
-        head = f'integer {_SWITCH}; initial if ($value$plusargs("fault=%d", {_SWITCH}) == 0) {_SWITCH} = 0;'
+def with_faults(design: Design, mutants: Sequence[Mutant], *, simulated: bool = True) -> str:
+    """The design, in which `+fault=N` switches on mutant N, counted from 1.
+
+    Unless it is `simulated`, the switch is an undriven wire, and memories keep their contents.
+    """
+    head = f"wire [15:0] {SWITCH};"
+    if simulated:
+        head = f'integer {SWITCH}; initial if (!$value$plusargs("fault=%d", {SWITCH})) $finish;'
     groups: dict[Driver, Numbered] = {}
     for number, mutant in enumerate(mutants, 1):
         groups.setdefault(mutant.driver, []).append((number, mutant))
@@ -29,18 +32,19 @@ def with_faults(design: Design, mutants: Sequence[Mutant], fixed: int | None = N
         elif driver.kind == "wire":
             # Each version gets a wire like the target, so that Verilog sizes it as before.
             versions = [(0, first), *((number, mutant.loads[0]) for number, mutant in faults)]
-            names = {number: f"{_SWITCH}_{index}_{number}" for number, _ in versions}
+            names = {number: f"{SWITCH}_{index}_{number}" for number, _ in versions}
             wires = (
                 _wire(design.shapes[driver.name], names[n], load.value) for n, load in versions
             )
             statement = design.verilog.rindex("assign", 0, first.span[0])
             edits.append(((statement, statement), " ".join(wires) + " "))
             edits.append((first.span, _choice(names)))
-        elif driver.kind == "word" and fixed is None:
+        elif driver.kind == "word":
             # Initial blocks run in any order, so the switch may not be set before time 1.
             tail += [
-                f"initial #1 if ({_SWITCH} == {number}) {first.target} = {mutant.loads[0].value};"
+                f"initial #1 if ({SWITCH} == {number}) {first.target} = {mutant.loads[0].value};"
                 for number, mutant in faults
+                if simulated
             ]
         else:
             values = {number: mutant.loads[0].value for number, mutant in faults}
@@ -55,7 +59,7 @@ def with_faults(design: Design, mutants: Sequence[Mutant], fixed: int | None = N
 
 
 def _choice(values: dict[int, str]) -> str:
-    faults = (f"{_SWITCH} == {number} ? ({value}) : " for number, value in values.items() if number)
+    faults = (f"{SWITCH} == {number} ? ({value}) : " for number, value in values.items() if number)
     return "".join(faults) + f"({values[0]})"
 
 
@@ -68,11 +72,11 @@ def _register(driver: Driver, shape: Shape, faults: Numbered) -> list[str]:
     for number, mutant in faults:
         loads = list(mutant.loads)
         for index, load in enumerate(loads if mutant.narrow else ()):
-            name, top = f"{_SWITCH}_{number}_value_{index}", shape.bits - 2
+            name, top = f"{SWITCH}_{number}_value_{index}", shape.bits - 2
             wires.append(_wire(shape, name, load.value))
             extension = f"{name}[{top}]" if shape.signed else "1'b0"
             loads[index] = Load(load.target, f"{{{extension}, {name}[{top}:0]}}", load.condition)
-        arms.append(f"if ({_SWITCH} == {number}) {_chain(loads)} else")
+        arms.append(f"if ({SWITCH} == {number}) {_chain(loads)} else")
     return [*wires, f"always @(posedge clk) {' '.join(arms)} {_chain(driver.loads)}"]
 
 
