@@ -68,11 +68,12 @@ class Meter:
             arithmetic.append(_sqnr(got, exact))
             biases.append(math.ldexp(float(np.mean(got - exact)), fir.output.fraction))
             overflows += count
+        bias = max(biases, key=math.fabs)
         return {
             "sqnr_db": min(whole),
             "arithmetic_sqnr_db": min(arithmetic),
             "sfdr_db": self._sfdr(fir),
-            "bias": round(max(biases, key=abs), 3) + 0.0,
+            "bias": round(bias, 3) + 0.0,
             "overflows": overflows,
         }
 

@@ -77,8 +77,9 @@ def _filled(sweep: Sweep, design: Design, goal: Goal) -> Sweep:
         widths = range(max(bits - 3, 4), bits + 9) if bits > 0 else range(8, 25, 2)
         sweep = Sweep(coefficient_bits=() if design.words else widths, output_bits=widths)
     # A search strays from the float taps on purpose, which the SQNR counts against it.
-    searches = spec.filter.bands and (design.words is None or sweep.coefficient_bits)
-    searches = searches and spec.hardware.architecture is not Architecture.FREQUENCY_SAMPLING
+    resonates = spec.hardware.architecture is Architecture.FREQUENCY_SAMPLING
+    quantizes = design.words is None or sweep.coefficient_bits
+    searches = spec.filter.bands and quantizes and not resonates
     if goal.min_sqnr is not None and searches and not (sweep.quantizer or spec.fixed.quantizer):
         sweep = replace(sweep, quantizer=list(Quantizer))
     return sweep
