@@ -88,7 +88,7 @@ def model_tables() -> None:
         "interpolation by 8": lowpass(128, interpolation=8),
         "256 channels": lowpass(128, channels=256),
         "each product rounded": lowpass(128, product=Format(24, 20)),
-        "48 bits, and all 96 of the output": replace(wide, output=wide.sum_format),
+        "48-bit samples and words, and every bit of the sum": replace(wide, output=wide.sum_format),
     }.items():
         samples = noise(fir.input.bits)
         (ours,) = rates(SAMPLES, lambda fir=fir, samples=samples: fir.process(samples))
