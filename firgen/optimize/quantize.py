@@ -126,13 +126,15 @@ def _choose(design: Design) -> tuple[Widths, Candidate]:
 
 def _notes(first: Design, chosen: Candidate, plain: Candidate | None) -> tuple[str, ...]:
     notes, design = [], chosen.design
+    hardware = design.spec.hardware
+    multiplierless = hardware.architecture is Architecture.MULTIPLIERLESS
     if len(design.taps) != len(first.taps):
+        aim = "fewer adders" if multiplierless else f"words of {chosen.format.bits} bits"
         notes.append(
             f"{len(first.taps)} real taps meet the bands; "
-            f"{len(design.taps)} leave the margin for words of {chosen.format.bits} bits."
+            f"{len(design.taps)} leave the margin for {aim}."
         )
-    hardware = design.spec.hardware
-    if plain and chosen.good and hardware.architecture is Architecture.MULTIPLIERLESS:
+    if plain and chosen.good and multiplierless:
         notes.append(
             f"The words take {count_adders(chosen.words, hardware.adder_depth)} adders; "
             f"plain rounding of these taps takes {count_adders(plain.words)}."
