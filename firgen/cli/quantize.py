@@ -21,16 +21,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dataclasses import replace
 
     from firgen.design import design_filter
-    from firgen.hardware.options import resolve_options
     from firgen.optimize import quantize_filter
 
     spec = open_source(args)
-    # The words depend on the architecture, so choose it as a build would.
-    hardware, _ = resolve_options(spec.hardware, spec.filter.interpolation, spec.filter.decimation)
-    quantized = quantize_filter(design_filter(replace(spec, hardware=hardware)))
+    quantized = quantize_filter(design_filter(spec))
     write_plot(args, quantized)
     if args.json:
         print_json(quantized.to_json())

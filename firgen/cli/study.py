@@ -97,7 +97,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dataclasses import replace
 
-    from firgen.hardware.options import resolve_options
     from firgen.optimize.study import Goal, Stimulus, Sweep, run_study
     from firgen.optimize.study.executors import dask_executor, local_executor
     from firgen.report.study_files import BEST, JOURNAL, write_study
@@ -130,11 +129,9 @@ def run(args: argparse.Namespace) -> int:
     folder = args.output or Path(f"{spec.name}_study")
     if (folder / BEST).resolve() == args.spec.resolve():
         raise InputError(f"{args.spec}: the study would replace this file. Give another -o folder.")
-    # Words and costs depend on the architecture, so choose it as a build would.
-    hardware, _ = resolve_options(spec.hardware, spec.filter.interpolation, spec.filter.decimation)
     with dask_executor(args.scheduler) if args.scheduler else local_executor(args.jobs) as executor:
         study = run_study(
-            replace(spec, hardware=hardware),
+            spec,
             sweep,
             goal=goal,
             stimulus=stimulus,

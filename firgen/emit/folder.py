@@ -119,7 +119,8 @@ def _swap(
                     os.replace(kept, folder / name)
                 else:
                     (folder / name).unlink(missing_ok=True)
-                    _remove_empty_parents(folder, name)
+        for name, _, _ in begun:
+            _remove_empty_parents(folder, name)
         raise
 
 

@@ -14,8 +14,8 @@ from firgen.errors import InputError
 from firgen.fixed import FixedFir
 from firgen.fixed.stored import MANIFEST_FORMAT, fir_from_json, fir_to_json, read_manifest
 from firgen.hardware.info import CoreInfo, Port, Stage
-from firgen.hardware.options import read_hardware_keys, resolve_options
 from firgen.spec import HardwareSpec, check_name
+from firgen.spec.combinations import read_hardware_keys, resolve_options
 
 if TYPE_CHECKING:
     from firgen.hardware.shell import Shell

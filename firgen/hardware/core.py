@@ -16,12 +16,12 @@ from firgen.hardware import buffer
 from firgen.hardware.delay import count_to
 from firgen.hardware.flow import Feed, Sums
 from firgen.hardware.info import CoreInfo
-from firgen.hardware.options import read_hardware_keys, resolve_options
 from firgen.hardware.output import output_word
 from firgen.hardware.pipeline import Pipeline
 from firgen.hardware.reload import Loader
 from firgen.hardware.word import Word
 from firgen.spec import Architecture, HardwareSpec, Interface
+from firgen.spec.combinations import check_product, read_hardware_keys, resolve_options
 
 # The module whose `build(feed)` makes each architecture, where it is not of the same name.
 _MODULES = {Architecture.SERIAL: "scheduled", Architecture.POLYPHASE: "scheduled"}
@@ -62,8 +62,10 @@ class Core(wiring.Component):
     def __init__(self, fir: FixedFir, options: HardwareSpec) -> None:
         options = _fit_structure(fir, options)
         options = replace(options, channels=fir.channels, reloadable=fir.reloadable, fold=fir.fold)
-        options, reason = resolve_options(options, fir.interpolation, fir.decimation)
-        options, reason = _fit_product(fir, options, reason)
+        rates, product = (fir.interpolation, fir.decimation), fir.product_shift > 0
+        options, reason = resolve_options(options, *rates, product=product)
+        if product:
+            check_product(options.architecture, folded=any(term.sign for term in fir.terms()))
         self.fir, self.options = fir, options
         self.output_lanes = options.lanes // fir.decimation if options.lanes > 1 else 1
         super().__init__(_members(fir, options, self.output_lanes))
@@ -159,21 +161,6 @@ def _fit_structure(fir: FixedFir, options: HardwareSpec) -> HardwareSpec:
             "Quantize a spec that names the architecture."
         )
     return options
-
-
-def _fit_product(fir: FixedFir, options: HardwareSpec, reason: str) -> tuple[HardwareSpec, str]:
-    """Only a core that makes the model's own products can round them as the model does."""
-    kind = options.architecture
-    shared = kind in (Architecture.TRANSPOSED, Architecture.MULTIPLIERLESS)
-    folds = any(term.sign for term in fir.terms())
-    if fir.product_shift <= 0 or not (kind is Architecture.RUNNING_SUM or (shared and folds)):
-        return options, reason
-    if reason:
-        return replace(options, architecture=Architecture.DIRECT), "each folded product is rounded"
-    raise InputError(
-        f'fixed.product rounds each folded product, and hardware.architecture = "{kind}" makes '
-        'none. Choose "direct", "systolic" or "serial", or leave fixed.product out.'
-    )
 
 
 def make_core(fir: FixedFir, options: HardwareSpec | None = None, /, **keys: Any) -> Core:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from firgen.fixed.terms import Term, folded_range, product_range
 from firgen.hardware.flow import Feed, Sums
-from firgen.hardware.transposed import from_multiples, odd_part
+from firgen.hardware.transposed import from_multiples
 from firgen.hardware.word import Word
 from firgen.optimize.adder_graph import AdderGraph, adder_graph
+from firgen.optimize.digits import odd_part
 
 
 def build(feed: Feed) -> Sums:

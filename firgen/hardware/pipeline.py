@@ -12,6 +12,7 @@ from firgen.errors import InputError
 from firgen.fixed.terms import product_range
 from firgen.hardware.info import Stage
 from firgen.hardware.word import Word, combine
+from firgen.optimize.digits import odd_part
 
 MAX_MEMORY_BITS = 1 << 29
 
@@ -152,7 +153,7 @@ class Pipeline:
 
     def times(self, word: Word, constant: int, name: str, *, whole: bool = False) -> Word:
         """A registered product. Factors of two become a shift unless `whole`."""
-        odd = abs(constant) // (constant & -constant)
+        odd = odd_part(constant)
         if odd == 1 and not whole:
             return word.scaled(constant)
         self.multipliers += odd != 1

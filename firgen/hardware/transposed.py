@@ -7,11 +7,7 @@ from firgen.hardware.chain import chained
 from firgen.hardware.flow import Feed, Sums
 from firgen.hardware.output import trimmed
 from firgen.hardware.word import Word
-
-
-def odd_part(word: int) -> int:
-    """A coefficient without its sign and its factors of two."""
-    return abs(word) // (word & -word)
+from firgen.optimize.digits import odd_part
 
 
 def build(feed: Feed) -> Sums:

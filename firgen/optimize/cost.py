@@ -1,7 +1,7 @@
 """What a filter will cost in hardware, estimated without building it."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import accumulate
 from typing import Any
 
@@ -11,6 +11,7 @@ from firgen.fixed.terms import Term
 from firgen.optimize.adder_graph import quick_graph
 from firgen.optimize.boxcar import find_boxcars
 from firgen.optimize.digits import least_depth, odd_part
+from firgen.optimize.schedule import multipliers_needed
 from firgen.spec import Architecture, HardwareSpec, Target
 
 # What each part adds to `Cost.total`, in LUTs, roughly.
@@ -142,6 +143,10 @@ def _transposed(fir: FixedFir, hardware: HardwareSpec) -> _Parts:
         depth = None if hardware.adder_depth is None else max(hardware.adder_depth, least)
         values, multipliers = [node.value for node in quick_graph(values, depth).nodes], []
     multiples = sum(sample + value.bit_length() for value in values)
+    if multiplierless and any(term.sign for term in fir.terms()):
+        # Folded, the graph takes the place of the direct form's multipliers.
+        parts = _direct(fir, hardware)
+        return replace(parts, multipliers=[], adder_bits=parts.adder_bits + multiples)
     chain = [
         min(sample + total.bit_length() - fir.product_shift, fir.sum_format.bits)
         for total in accumulate(abs(word) for word in reversed(words))
@@ -156,9 +161,7 @@ def _transposed(fir: FixedFir, hardware: HardwareSpec) -> _Parts:
 
 def _time_shared(fir: FixedFir, clocks: int) -> _Parts:
     terms = [term for phase in fir.phases for term in fir.terms(phase)]
-    # All phases in use come round once in this many clocks.
-    period = clocks * fir.decimation * len(fir.phases) // fir.interpolation
-    count = _pieces(len(terms), period)
+    count = multipliers_needed(fir, clocks)
     sample = max(_sample_bits(fir, term) for term in terms)
     folds = any(term.sign for term in terms)
     adders = count * (fir.sum_format.bits + sample * folds)

@@ -1,7 +1,7 @@
 """From a design's real taps to a fixed-point filter."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -19,6 +19,7 @@ from firgen.optimize.resonators import fit_resonators
 from firgen.optimize.unknowns import is_minimax
 from firgen.optimize.widths import Widths
 from firgen.spec import Architecture, Quantizer
+from firgen.spec.combinations import resolved
 from firgen.spec.units import decibels
 
 _log = logging.getLogger(__name__)
@@ -75,6 +76,7 @@ def quantize_filter(design: Design) -> Quantized:
     Where the spec leaves out the bits or the taps, the cheapest that meet the bands are chosen.
     Missed bands are a result, with `advice`, and not an error.
     """
+    design = replace(design, spec=resolved(design.spec))
     if design.spec.hardware.architecture is Architecture.FREQUENCY_SAMPLING:
         fir, response, notes = fit_resonators(design)
         advice = () if response.meets_spec else design.advice or (_MORE_MARGIN,)

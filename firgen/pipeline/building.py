@@ -1,7 +1,7 @@
 """The stages in a row, from a spec to a verified build folder."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -15,7 +15,6 @@ from firgen.emit.verilog import emit_verilog
 from firgen.errors import InputError
 from firgen.fixed import ErrorAnalysis, analyze_errors
 from firgen.fixed.recursive import ResonatorFir
-from firgen.hardware.options import resolve_options
 from firgen.optimize import Quantized, quantize_filter
 from firgen.pipeline.checks import verify_build
 from firgen.report import report_html
@@ -93,13 +92,7 @@ def build(
 
 
 def _make(spec: Spec) -> tuple[Quantized, Manifest]:
-    filter = spec.filter
-    try:
-        # The words depend on the architecture, and a combination that is not built stops here.
-        options, _ = resolve_options(spec.hardware, filter.interpolation, filter.decimation)
-    except InputError as error:
-        raise InputError(f"{spec.source}: {error}") from error
-    quantized = quantize_filter(design_filter(replace(spec, hardware=options)))
+    quantized = quantize_filter(design_filter(spec))
     design = quantized.design
     try:
         manifest = describe(
@@ -108,7 +101,7 @@ def _make(spec: Spec) -> tuple[Quantized, Manifest]:
             spec.hardware,
             float_coefficients=design.taps,
             response=quantized.response,
-            sample_rate=filter.sample_rate,
+            sample_rate=spec.filter.sample_rate,
             method=design.method,
             notes=(*design.notes, *quantized.notes),
         )

@@ -43,8 +43,8 @@ def output_clocks(manifest: Manifest) -> list[int]:
         inputs = (n // channels * down * channels + n % channels for n in range(count))
         starts = [(n * period, up) for n in inputs]
     else:
-        from firgen.hardware.scheduled.schedule import make_schedule
         from firgen.hardware.scheduled.timing import dry_run
+        from firgen.optimize.schedule import make_schedule
 
         starts = dry_run(make_schedule(fir, period), channels, period).starts[:count]
     clocks = [-1]

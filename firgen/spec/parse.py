@@ -9,6 +9,7 @@ from typing import Any
 from firgen.errors import InputError
 from firgen.spec.bands import Axis, read_bands
 from firgen.spec.choices import Shape
+from firgen.spec.combinations import resolved
 from firgen.spec.keys import SPEC
 from firgen.spec.kinds import refuse
 from firgen.spec.limits import LANES
@@ -46,13 +47,15 @@ def parse_spec(
     """
     try:
         values = SPEC.read(table, "")
-        return Spec(
+        spec = Spec(
             name=check_name(values["name"]) if "name" in values else name_from_stem(name),
             filter=_filter(values["filter"], Path(folder), source),
             fixed=_fixed(values.get("fixed", {})),
             hardware=_hardware(values.get("hardware", {})),
             source=source,
         )
+        resolved(spec)  # refuses a combination that is not built
+        return spec
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 

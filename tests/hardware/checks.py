@@ -10,8 +10,8 @@ from scipy.signal import firwin
 from firgen import FixedFir, Format, verify_build
 from firgen.emit.manifest import describe
 from firgen.emit.verilog import emit_verilog
-from firgen.hardware.options import read_hardware_keys
 from firgen.spec import HardwareSpec
+from firgen.spec.combinations import read_hardware_keys
 from firgen.verify.simulators.verilator import find_verilator
 
 # Icarus compiles at once, so the many small cores use it where it is installed. CI insists on it.

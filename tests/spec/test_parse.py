@@ -66,7 +66,7 @@ def test_normalized_edges_with_a_real_rate_draw_a_warning(caplog):
     assert "cycles per sample" in caplog.text
 
 
-def test_every_fixed_and_hardware_key():
+def test_every_fixed_key():
     fixed = {
         "input": {"bits": 12, "signed": False},
         "coefficients": {"bits": 9, "fraction": -2},
@@ -77,28 +77,37 @@ def test_every_fixed_and_hardware_key():
         "quantizer": "ROUND",
         "gain": "free",
     }
-    counts = {"clocks_per_sample": 4, "channels": 2, "lanes": 8, "adder_depth": 3, "tuser": 5}
-    flags = {
-        "reloadable": True,
-        "fold": False,
-        "drain": False,
-        "tlast": True,
-        "overflow_flag": True,
-    }
-    words = {"architecture": "running sum", "target": "XC7", "interface": "enable"}
-    spec = parse(fixed=fixed, hardware=counts | flags | words)
+    spec = parse(fixed=fixed)
     assert spec.fixed.input == FormatSpec(bits=12, fraction=12, signed=False)
     assert spec.fixed.coefficients == FormatSpec(bits=9, fraction=-2)
     assert spec.fixed.product == FormatSpec(fraction=14)
     assert spec.fixed.accumulator == FormatSpec(bits=20)
     assert spec.fixed.full_output and spec.fixed.free_gain
     assert spec.fixed.rounding is Rounding.HALF_UP and spec.fixed.quantizer is Quantizer.ROUND
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"clocks_per_sample": 4, "channels": 2, "tuser": 5, "reloadable": True, "fold": False},
+        {"lanes": 8, "tlast": True, "drain": False, "overflow_flag": True},
+        {"architecture": Architecture.MULTIPLIERLESS, "adder_depth": 3},
+    ],
+)
+def test_every_hardware_count_and_flag(keys):
+    assert parse(hardware=keys).hardware == HardwareSpec(**keys)
+
+
+def test_every_hardware_word():
+    spec = parse(hardware={"architecture": "running sum", "target": "XC7", "interface": "enable"})
     assert spec.hardware == HardwareSpec(
-        architecture=Architecture.RUNNING_SUM,
-        target=Target.XC7,
-        interface=Interface.ENABLE,
-        **counts | flags,
+        architecture=Architecture.RUNNING_SUM, target=Target.XC7, interface=Interface.ENABLE
     )
+
+
+def test_options_that_do_not_combine_are_refused_when_the_spec_is_read():
+    with pytest.raises(InputError, match=r"a\.toml: hardware\.lanes = 8 does not combine"):
+        parse(hardware={"lanes": 8, "channels": 2})
 
 
 def test_numpy_values_become_python_values():

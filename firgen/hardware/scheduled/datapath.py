@@ -11,10 +11,10 @@ from firgen.hardware.scheduled.banks import loadable_words
 from firgen.hardware.scheduled.history import History
 from firgen.hardware.scheduled.program import Column
 from firgen.hardware.scheduled.results import in_turn
-from firgen.hardware.scheduled.schedule import Role, Schedule, make_schedule
 from firgen.hardware.scheduled.sequencer import Sequencer
 from firgen.hardware.scheduled.timing import dry_run
 from firgen.hardware.word import Word
+from firgen.optimize.schedule import Role, Schedule, make_schedule
 
 
 def build(feed: Feed) -> Sums:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from amaranth import Mux, Signal
 
 from firgen.hardware.flow import Feed, Reordering
-from firgen.hardware.scheduled.schedule import Role
 from firgen.hardware.scheduled.sequencer import Sequencer
 from firgen.hardware.word import Word
+from firgen.optimize.schedule import Role
 
 
 def in_turn(

@@ -7,9 +7,9 @@ from amaranth import Const, Mux, Signal, Value
 from firgen.hardware.delay import count_to
 from firgen.hardware.flow import Feed
 from firgen.hardware.scheduled.program import Program
-from firgen.hardware.scheduled.schedule import Schedule, Slot
 from firgen.hardware.scheduled.timing import Timing
 from firgen.hardware.word import Word, shape_holding
+from firgen.optimize.schedule import Schedule, Slot
 
 
 class Sequencer:

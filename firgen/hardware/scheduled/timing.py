@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firgen.hardware.scheduled.schedule import Schedule
+from firgen.optimize.schedule import Schedule
 
 # Enough clocks for any pipeline to fill, so that the run shows the steady state.
 _SETTLED = 64

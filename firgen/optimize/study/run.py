@@ -21,6 +21,7 @@ from firgen.optimize.study.signals import Bench, Stimulus, make_bench
 from firgen.optimize.study.sweep import Point, Sweep
 from firgen.optimize.study.tasks import Record, choose_words, filter_at, measure_points
 from firgen.spec import Architecture, Quantizer, Spec
+from firgen.spec.combinations import resolved
 from firgen.spec.rules import method_of
 
 log = logging.getLogger("firgen.study")
@@ -44,6 +45,7 @@ def run_study(
     are added to the file `journal`, and a later study of the same spec takes them from there.
     """
     goal, stimulus = goal or Goal(), stimulus or Stimulus()
+    spec = resolved(spec)
     design = design_filter(spec)
     sweep = _filled(sweep or Sweep(), design, goal)
     work = _Work(design, executor, Journal(Path(journal) if journal else None))

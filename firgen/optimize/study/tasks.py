@@ -17,6 +17,7 @@ from firgen.optimize.study.figures import Meter
 from firgen.optimize.study.signals import Bench
 from firgen.optimize.study.sweep import Point, spec_at
 from firgen.spec import Architecture, FormatSpec, HardwareSpec, Rounding
+from firgen.spec.combinations import check_product
 
 Record = dict[str, Any]
 
@@ -62,7 +63,9 @@ def measure_points(first: Design, points: list[Point], words: Record, bench: Ben
             try:
                 made = filter_at(first, point, words)
                 fir, design, spec = made.fir, made.design, made.design.spec
-                _check_buildable(fir, spec.hardware.architecture)
+                if fir.product:  # a point with no core must not come out as the cheapest
+                    folded = any(term.sign for term in fir.terms())
+                    check_product(spec.hardware.architecture, folded=folded)
             except InputError as error:
                 records.append(_failure(first, error))
                 continue
@@ -80,14 +83,6 @@ def measure_points(first: Design, points: list[Point], words: Record, bench: Ben
                 }
             )
     return records
-
-
-def _check_buildable(fir: FixedFir, kind: Architecture | None) -> None:
-    """A point that no core can be built for must not come out as the cheapest."""
-    shares = kind in (Architecture.TRANSPOSED, Architecture.MULTIPLIERLESS)
-    folds = any(term.sign for term in fir.terms())
-    if fir.product and (kind is Architecture.RUNNING_SUM or (shares and folds)):
-        raise InputError(f'architecture "{kind}" has no folded products to round; "direct" has.')
 
 
 def _failure(first: Design, error: InputError) -> Record:

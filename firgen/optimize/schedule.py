@@ -79,7 +79,22 @@ class Schedule:
 
 def make_schedule(fir: FixedFir, clocks_per_sample: int) -> Schedule:
     """The schedule with the fewest multipliers that keeps the rate; the simplest among equals."""
-    rows = fir.decimation // gcd(fir.interpolation, fir.decimation)
+    blocks, multipliers, _ = _best_way(fir, clocks_per_sample)
+    return Schedule(tuple(_lay_out(blocks, multipliers, _rows(fir))), _rows(fir))
+
+
+def multipliers_needed(fir: FixedFir, clocks_per_sample: int) -> int:
+    """All the multipliers of that schedule, a rider's included."""
+    return _best_way(fir, clocks_per_sample)[2]
+
+
+def _rows(fir: FixedFir) -> int:
+    return fir.decimation // gcd(fir.interpolation, fir.decimation)
+
+
+def _best_way(fir: FixedFir, clocks_per_sample: int) -> tuple[Sequence[Block], int, int]:
+    """The blocks, the multipliers that work through them, and the multipliers in all."""
+    clocks = _rows(fir) * clocks_per_sample
 
     def fewest(blocks: Sequence[Block]) -> int:
         longest = max(len(terms) for block in blocks for terms in block.passes)
@@ -87,7 +102,7 @@ def make_schedule(fir: FixedFir, clocks_per_sample: int) -> Schedule:
             range(longest + 1),
             True,
             lo=1,
-            key=lambda n: sum(block.slots(n) for block in blocks) <= rows * clocks_per_sample,
+            key=lambda n: sum(block.slots(n) for block in blocks) <= clocks,
         )
 
     def cost(blocks: Sequence[Block]) -> int:
@@ -95,7 +110,7 @@ def make_schedule(fir: FixedFir, clocks_per_sample: int) -> Schedule:
         return fewest(blocks) + sum(word.bit_count() > 1 for word in riders)
 
     blocks = min(_ways(fir), key=cost)
-    return Schedule(tuple(_lay_out(blocks, fewest(blocks), rows)), rows)
+    return blocks, fewest(blocks), cost(blocks)
 
 
 def _slots(terms: Sequence[Term], multipliers: int) -> int:

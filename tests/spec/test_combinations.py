@@ -3,8 +3,8 @@ import re
 import pytest
 
 from firgen import FirgenError, Format, make_core
-from firgen.hardware.options import read_hardware_keys, resolve_options
 from firgen.spec import HardwareSpec
+from firgen.spec.combinations import read_hardware_keys, resolve_options
 from tests.hardware.checks import dense_words, filter_of
 
 

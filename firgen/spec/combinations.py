@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from firgen.errors import InputError
-from firgen.spec import Architecture, HardwareSpec, Interface, Target
+from firgen.spec.choices import Architecture, Interface, Target
 from firgen.spec.keys import SPEC
+from firgen.spec.model import HardwareSpec, Spec
 
 _TIME_SHARED = {Architecture.SERIAL, Architecture.POLYPHASE}
 _MULTIRATE = {*_TIME_SHARED, Architecture.RUNNING_SUM}
@@ -18,12 +19,30 @@ def read_hardware_keys(keys: dict[str, Any]) -> dict[str, Any]:
     return checked
 
 
+def resolved(spec: Spec) -> Spec:
+    """The spec with an architecture and a rate, on which the best words depend."""
+    rates = spec.filter.interpolation, spec.filter.decimation
+    options, _ = resolve_options(spec.hardware, *rates, product=spec.fixed.product is not None)
+    return replace(spec, hardware=options)
+
+
+def check_product(kind: Architecture | None, *, folded: bool) -> None:
+    """Only a core that makes the model's own products can round them as the model does."""
+    shares = kind in (Architecture.TRANSPOSED, Architecture.MULTIPLIERLESS)
+    if kind is Architecture.RUNNING_SUM or (shares and folded):
+        raise InputError(
+            f'fixed.product rounds each folded product, and hardware.architecture = "{kind}" makes '
+            'none. Choose "direct", "systolic" or "serial", or leave fixed.product out.'
+        )
+
+
 def resolve_options(
-    options: HardwareSpec, interpolation: int = 1, decimation: int = 1
+    options: HardwareSpec, interpolation: int = 1, decimation: int = 1, *, product: bool = False
 ) -> tuple[HardwareSpec, str]:
     """The options with an architecture and a rate, and the reason for a choice made here.
 
-    It needs no coefficients, so a combination that is not built is refused before any work.
+    `product` says that products are rounded. No coefficients are needed, so a combination that is
+    not built is refused before any work.
     """
     least = -(-interpolation // decimation)
     clocks = options.clocks_per_sample or least
@@ -34,13 +53,13 @@ def resolve_options(
         )
     options, reason = replace(options, clocks_per_sample=clocks), ""
     if options.architecture in (None, Architecture.AUTO):
-        architecture, reason = _choose(options, max(interpolation, decimation) > 1)
+        architecture, reason = _choose(options, max(interpolation, decimation) > 1, product)
         options = replace(options, architecture=architecture)
     _check(options, interpolation, decimation)
     return options, reason
 
 
-def _choose(options: HardwareSpec, multirate: bool) -> tuple[Architecture, str]:
+def _choose(options: HardwareSpec, multirate: bool, product: bool) -> tuple[Architecture, str]:
     clocks = options.clocks_per_sample or 1
     if options.lanes > 1:
         return Architecture.DIRECT, f"{options.lanes} samples arrive in each clock"
@@ -52,6 +71,8 @@ def _choose(options: HardwareSpec, multirate: bool) -> tuple[Architecture, str]:
         return Architecture.DIRECT, ""
     if options.reloadable:
         return Architecture.DIRECT, "all taps must switch to a new set in one clock"
+    if product:
+        return Architecture.DIRECT, "each folded product is rounded"
     if options.target is Target.XC7:
         return Architecture.SYSTOLIC, "one sample a clock, and DSP48E1 cascades hold whole taps"
     if options.target is Target.ICE40:
