@@ -1,14 +1,13 @@
 """Simulate the Verilog that is in a build folder now, and compare it with the model."""
 
 import argparse
-import logging
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from firgen.cli.output import print_json, print_rows
 from firgen.cli.run import add_sample_arguments
-from firgen.errors import InputError, ToolError
+from firgen.errors import InputError
 
 if TYPE_CHECKING:
     from firgen.verify.corners import Corner
@@ -73,36 +72,20 @@ def run(args: argparse.Namespace) -> int:
         )
     elif args.sample_column is not None or args.words:
         raise InputError("--column and --words say how to read --input FILE. Give that too.")
-    try:
-        verdict = verify_build(
-            args.folder,
-            simulator=args.simulator,
-            samples=args.samples,
-            seed=args.seed,
-            input=signal,
-            waves=args.waves,
-            mutate=args.mutate,
-        )
-    except ToolError:
-        _refresh_report(args.folder)  # lest "verified" outlive an edit of the core
-        raise
-    _refresh_report(args.folder)
+    verdict = verify_build(
+        args.folder,
+        simulator=args.simulator,
+        samples=args.samples,
+        seed=args.seed,
+        input=signal,
+        waves=args.waves,
+        mutate=args.mutate,
+    )
     if args.json:
         print_json(verdict.to_json())
     else:
         print_rows(verdict_rows(verdict))
     return 0 if verdict.passed else 1
-
-
-def _refresh_report(build: Path) -> None:
-    """Bring the build's report up to date, if it has one."""
-    if ((build if build.is_dir() else build.parent) / "report.html").exists():
-        from firgen.report import refresh_report
-
-        try:
-            refresh_report(build)
-        except InputError as error:
-            logging.getLogger(__name__).warning("The report is not up to date. %s", error)
 
 
 def verdict_rows(verdict: "Verdict") -> Rows:

@@ -37,6 +37,11 @@ def verdict_of(
         samples[run.name] += sent * contract.lanes
         compared[run.name] += taken * contract.output_lanes
         corners += run.corners
+    failure = None
+    if stop:
+        # The bench may find its fault after the last run, when it counts what it has compared.
+        run = written[stop.run] if stop.run < len(written) else Written("end")
+        failure = _explain(contract, run, outcome.beats[-1][1], stop)
     return Verdict(
         name=contract.name,
         simulator=simulator.name,
@@ -45,11 +50,8 @@ def verdict_of(
         clocks=outcome.clocks,
         runs=tuple(RunResult(name=n, samples=samples[n], compared=compared[n]) for n in samples),
         corners=() if stop else OutputCorners(contract.fir).report(corners),
-        failure=stop
-        and _explain(
-            contract, written[min(stop.run, len(written) - 1)], outcome.beats[-1][1], stop
-        ),
-        unmeasured=stop and "the core differs from the model",
+        failure=failure,
+        unmeasured="the core differs from the model" if stop else None,
         verilog_sha256=results.sha256(build.verilog),
         manifest_sha256=build.manifest_sha256,
     )

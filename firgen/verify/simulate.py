@@ -50,7 +50,7 @@ def simulate(command: Sequence[str], folder: Path, top: str, clocks: int) -> Out
     """Run a compiled bench on the vectors in `folder`; `clocks` is about how many it will take."""
     shutil.copy(data_path(f"sim/{_TEST_MODULE}.py"), folder)
     try:
-        with Tool([*command, "+cocotb"], folder, _environment(folder, top)) as tool:
+        with Tool([*command, "+cocotb"], folder, cocotb_environment(folder, top)) as tool:
             status, output = tool.wait(HANG_SECONDS, _Progress(folder / "progress.txt", clocks))
     except StuckError as error:
         raise ToolError(
@@ -75,7 +75,7 @@ def simulate(command: Sequence[str], folder: Path, top: str, clocks: int) -> Out
     return outcome
 
 
-def _environment(folder: Path, top: str) -> dict[str, str]:
+def cocotb_environment(folder: Path, top: str) -> dict[str, str]:
     """What cocotb's runner would set. The runner itself has no way to stop a simulator."""
     from cocotb_tools.config import pygpi_entry_point
 

@@ -1,7 +1,8 @@
 """A network of AND gates, inverters and latches: the form that a model checker takes."""
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import partial, reduce
 from operator import and_
 
@@ -18,9 +19,9 @@ class Logic:
 
     def __init__(self) -> None:
         self._nodes = 1
-        self._inputs: list[int] = []
+        self.operands: dict[int, tuple[int, int]] = {}
         self._gates: dict[tuple[int, int], int] = {}
-        self._latches: dict[int, int] = {}
+        self.latches: dict[int, int] = {}
 
     def _node(self) -> int:
         self._nodes += 1
@@ -28,8 +29,7 @@ class Logic:
 
     def free(self) -> int:
         """A value that may be anything, anew on each clock."""
-        self._inputs.append(self._node())
-        return self._inputs[-1]
+        return self._node()
 
     def latch(self, initial: bool) -> int:
         """A latch, which `drive` must give its next value."""
@@ -37,7 +37,7 @@ class Logic:
 
     def drive(self, latch: int, value: int) -> None:
         """Set a latch's next value. All latches start low; one that starts high is inverted."""
-        self._latches[latch & ~1] = value ^ (latch & 1)
+        self.latches[latch & ~1] = value ^ (latch & 1)
 
     def both(self, a: int, b: int) -> int:
         """AND."""
@@ -48,6 +48,7 @@ class Logic:
             return b
         if (a, b) not in self._gates:
             self._gates[a, b] = self._node()
+            self.operands[self._gates[a, b]] = a, b
         return self._gates[a, b]
 
     def all(self, values: Iterable[int]) -> int:
@@ -71,29 +72,39 @@ class Logic:
         """XOR."""
         return self.choose(a, b ^ 1, b)
 
-    def _cone(self, literals: Iterable[int]) -> tuple[list[int], dict[int, int], list[Gate]]:
-        """The inputs, latches and gates that these literals depend on."""
-        operands = {node: pair for pair, node in self._gates.items()}
-        needed, waiting = set[int](), list(literals)
-        while waiting:
-            if (node := waiting.pop() & ~1) not in needed:
-                needed.add(node)
-                waiting += operands.get(node) or [self._latches.get(node, FALSE)]
-        return (
-            [node for node in self._inputs if node in needed],
-            {node: value for node, value in self._latches.items() if node in needed},
-            [(node, *pair) for node, pair in operands.items() if node in needed],
-        )
 
-    def simulate(self, literals: Sequence[int], rare: int) -> Iterator[list[int]]:
-        """For each clock of random input, the places in `literals` of those that are high.
+class Cone:
+    """What some literals of a network depend on. The latches in `cut` count as free inputs."""
+
+    def __init__(self, logic: Logic, literals: Sequence[int], cut: Set[int] = frozenset()) -> None:
+        self.literals = literals
+        self.inputs: list[int] = []
+        self.latches: dict[int, int] = {}  # the nearest first
+        self.gates: list[Gate] = []
+        seen, waiting = {FALSE}, deque(literals)
+        while waiting:
+            if (node := waiting.popleft() & ~1) in seen:
+                continue
+            seen.add(node)
+            if node in logic.operands:
+                self.gates.append((node, *logic.operands[node]))
+                waiting.extendleft(logic.operands[node])
+            elif node in logic.latches and node not in cut:
+                self.latches[node] = logic.latches[node]
+                waiting.append(logic.latches[node])
+            else:
+                self.inputs.append(node)
+        self.gates.sort()
+        self._size = max(seen) + 2
+
+    def simulate(self, rare: int) -> Iterator[list[int]]:
+        """For each clock of random input, the places of the literals that are high.
 
         The input `rare` is seldom high. Each other is busy, idle or even, by trial.
         """
-        inputs, latches, gates = self._cone(literals)
         random_bits, ones = partial(random.Random(0).getrandbits, _TRIALS), (1 << _TRIALS) - 1
-        moods = {node: (random_bits(), random_bits()) for node in inputs}
-        values, new = [0, ones] * self._nodes, dict[int, int]()
+        moods = {node: (random_bits(), random_bits()) for node in self.inputs}
+        values, new = [0, ones] * (self._size // 2), dict[int, int]()
         while True:
             for node, (steady, level) in moods.items():
                 seldom = reduce(and_, (random_bits() for _ in range(8 if node == rare else 3)))
@@ -101,23 +112,23 @@ class Logic:
                 new[node] = seldom if node == rare else usual ^ seldom
             for node, value in new.items():
                 values[node], values[node + 1] = value, value ^ ones
-            for node, a, b in gates:
+            for node, a, b in self.gates:
                 values[node] = value = values[a] & values[b]
                 values[node + 1] = value ^ ones
-            yield [place for place, literal in enumerate(literals) if values[literal]]
-            new = {latch: values[value] for latch, value in latches.items()}
+            yield [place for place, literal in enumerate(self.literals) if values[literal]]
+            new = {latch: values[value] for latch, value in self.latches.items()}
 
-    def blif(self, output: int) -> str:
-        """What one output depends on, in the Berkeley Logic Interchange Format."""
+    def blif(self) -> str:
+        """The cone of one literal, in the Berkeley Logic Interchange Format."""
 
         def gate(name: str, *literals: int) -> str:
             names = " ".join(f"n{literal >> 1}" for literal in literals)
             return f".names {names} {name}\n{''.join(str(~literal & 1) for literal in literals)} 1"
 
-        inputs, latches, gates = self._cone([output])
-        names = " ".join(f"n{node >> 1}" for node in inputs)
+        names = " ".join(f"n{node >> 1}" for node in self.inputs)
         lines = [".model check", f".inputs spare {names}", ".outputs out", ".names n0"]
-        for latch, value in latches.items():
+        lines.append(".latch spare idle 0")  # ABC's engines want at least one
+        for latch, value in self.latches.items():
             lines += [f".latch next{latch} n{latch >> 1} 0", gate(f"next{latch}", value)]
-        lines += [gate(f"n{node >> 1}", a, b) for node, a, b in gates]
-        return "\n".join([*lines, gate("out", output), ".end", ""])
+        lines += [gate(f"n{node >> 1}", a, b) for node, a, b in self.gates]
+        return "\n".join([*lines, gate("out", *self.literals), ".end", ""])

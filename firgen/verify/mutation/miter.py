@@ -47,6 +47,7 @@ class Miter:
     def __init__(self, question: Question, zeros: bool, apart: Container[Cell]) -> None:
         self.logic, self._netlist, self._contents = Logic(), question.netlist, question.contents
         self._zeros, self._apart = zeros, apart
+        self.shared_registers: dict[int, Cell] = {}  # of control, by latch
         self._known: dict[tuple[Any, ...], Any] = {}
         self._undriven: list[tuple[int, Callable[[], int]]] = []
         for place, bit in enumerate(self._netlist.ports[question.switch]):
@@ -136,6 +137,8 @@ class Miter:
                 if start != "x" and cell.inputs["D"] == cell.output:
                     return int(start)
                 stored = self._latch(start == "1", partial(pin, "D"))
+                if cell not in self._apart:
+                    self.shared_registers[stored & ~1] = cell
                 unknown = self._once(("shared", bit), logic.free) if start == "x" else stored
                 return logic.choose(self._first, unknown, stored)
             case other:

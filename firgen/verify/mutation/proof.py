@@ -6,11 +6,12 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 
 from firgen.verify.mutation.design import Design
 from firgen.verify.mutation.faults import Mutant, literal_value
-from firgen.verify.mutation.logic import FALSE, Logic
+from firgen.verify.mutation.logic import FALSE, Cone
 from firgen.verify.mutation.miter import Miter, Question
 from firgen.verify.mutation.netlist import DATA_PORTS, Netlist, UnsupportedError
 from firgen.verify.mutation.rewrite import SWITCH, with_faults
@@ -24,10 +25,11 @@ _MAX_MEMORY_WORDS = 5000
 _SIMULATED_CLOCKS = 400
 _CLOCKS_AFTER = 24
 _READ_SECONDS = 900  # the first start of Yosys compiles it
-_PROOF_SECONDS = 20
+_PROOF_SECONDS = 90
 
 _READ = """
-read_verilog -nosynthesis -nomem2reg faults.v; hierarchy -top {name}; expose -input {name}/w:{switch}
+read_verilog -nosynthesis -nomem2reg faults.v; hierarchy -top {name}
+expose -input {name}/w:{switch}
 proc -noopt; flatten; opt -nodffe -nosdff -keepdc -mux_undef; memory_collect; opt_clean
 select -set data {inputs} %% %co*; setattr -set data 1 @data t:* %i
 select -set control t:* @data %d t:$dff %d t:$mem_v2 %d; select @control
@@ -37,9 +39,12 @@ techmap; select -clear; opt_clean; write_json netlist.json
 # script that does the real work meanwhile.
 _GATE = "module gate(input a, b, output y); assign y = a & b; endmodule"
 _CHECK = """
-write_blif gate.blif; read_blif miter.blif; strash; scleanup; scorr
-pdr -T {seconds}; write_status status.txt; read_blif gate.blif; strash; map
+write_blif gate.blif; read_blif miter.blif; strash
+{engine}; write_status status.txt; read_blif gate.blif; strash; map
 """
+_PROVED, _REACHED = "snl_UNSAT", "snl_SAT"
+# Induction settles most at once. Counters that run in step need the list of reachable states.
+_ENGINES = ("pdr -F 16", "reach -B 3000000 -F 100000")
 
 
 def harmless(design: Design, name: str, mutants: Sequence[Mutant], scratch: Path) -> Iterator[bool]:
@@ -81,10 +86,19 @@ def _proved(netlist: Netlist, number: int, mutant: Mutant, scratch: Path) -> boo
         claim = _claim(question, zeros=False) or _claim(question, zeros=True)
     except (UnsupportedError, RecursionError):
         return False
-    return claim is not None and (claim[1] == FALSE or _never_high(*claim, scratch))
+    if claim is None:
+        return False
+    miter, signal = claim
+    if signal == FALSE:
+        return True
+    small, whole = _smallest_cone(miter, signal), Cone(miter.logic, [signal])
+    answer = _check(small, scratch)
+    if answer == _REACHED and len(small.latches) < len(whole.latches):
+        answer = _check(whole, scratch)  # too much was cut
+    return answer == _PROVED
 
 
-def _claim(question: Question, *, zeros: bool) -> tuple[Logic, int] | None:
+def _claim(question: Question, *, zeros: bool) -> tuple[Miter, int] | None:
     """A signal that must be shown to stay low; None if simulation sets the ports apart.
 
     Registers are supposed equal until simulation sets them apart. The signal is high if the ports
@@ -100,7 +114,7 @@ def _claim(question: Question, *, zeros: bool) -> tuple[Logic, int] | None:
         signals = [*(claims[cell] for cell in doubted), ports]
         miter.finish()
         high, clocks_left = set[int](), _SIMULATED_CLOCKS
-        for now_high in miter.logic.simulate(signals, miter.later_reset):
+        for now_high in Cone(miter.logic, signals).simulate(miter.later_reset):
             high.update(now_high)
             # After one difference, look a little longer: a memory's words differ one by one.
             clocks_left = min(clocks_left, _CLOCKS_AFTER if high else clocks_left) - 1
@@ -109,18 +123,34 @@ def _claim(question: Question, *, zeros: bool) -> tuple[Logic, int] | None:
             if not clocks_left:
                 break
         if not high:
-            return miter.logic, miter.logic.any(signals)
+            return miter, miter.logic.any(signals)
         apart.update(doubted[place] for place in high)
 
 
-def _never_high(logic: Logic, signal: int, scratch: Path) -> bool:
-    (scratch / "miter.blif").write_text(logic.blif(signal))
-    status = scratch / "status.txt"
-    status.unlink(missing_ok=True)
+def _smallest_cone(miter: Miter, signal: int) -> Cone:
+    """Cut each register that seems not to matter. A proof for any value holds for its own."""
+    cut, cone, owners = set[int](), Cone(miter.logic, [signal]), miter.shared_registers
+    for register in dict.fromkeys(owners[latch] for latch in cone.latches if latch in owners):
+        if latches := {latch for latch in cone.latches if owners.get(latch) is register}:
+            smaller = Cone(miter.logic, [signal], cut | latches)
+            if not any(islice(smaller.simulate(miter.later_reset), _SIMULATED_CLOCKS)):
+                cut, cone = cut | latches, smaller
+    return cone
+
+
+def _check(cone: Cone, scratch: Path) -> str | None:
+    """Whether the cone's literal is proved low, or can be reached; None if that stays open."""
+    (scratch / "miter.blif").write_text(cone.blif())
     (scratch / "gate.v").write_text(_GATE)
-    (scratch / "check.abc").write_text(_CHECK.format(seconds=_PROOF_SECONDS))
-    _yosys("read_verilog gate.v; techmap; abc -script check.abc", scratch, 6 * _PROOF_SECONDS)
-    return status.exists() and status.read_text().startswith("snl_UNSAT")
+    status = scratch / "status.txt"
+    for engine in _ENGINES:
+        status.unlink(missing_ok=True)
+        (scratch / "check.abc").write_text(_CHECK.format(engine=engine))
+        _yosys("read_verilog gate.v; techmap; abc -script check.abc", scratch, _PROOF_SECONDS)
+        answer = status.read_text().partition(" ")[0] if status.exists() else None
+        if answer in (_PROVED, _REACHED):
+            return answer
+    return None
 
 
 def _yosys(script: str, scratch: Path, seconds: float) -> bool:
