@@ -9,7 +9,6 @@ from firgen.emit.integration import integration_files
 from firgen.emit.manifest import Manifest
 from firgen.emit.templates import render
 from firgen.files import data_path
-from firgen.fixed import FixedFir
 from firgen.verify.bench import bench_verilog
 from firgen.verify.contract import Contract
 from firgen.verify.plan import DEFAULT_SEED, Budget, plan
@@ -44,8 +43,7 @@ def handoff_files(manifest: Manifest, verilog: str) -> dict[str, str | bytes]:
             },
         },
         "sim/vectors/": {**vectors, "core.txt": f"{name}\n".encode()},
-        # The C model is that of taps, and would be wrong for a recursive structure.
-        "model/": c_model(name, fir) if type(fir) is FixedFir else {},
+        "model/": c_model(name, fir),
         "integration/": integration_files(manifest, list(vectors)),
     }
     return {path + file: text for path, files in folders.items() for file, text in files.items()}

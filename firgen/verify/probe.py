@@ -7,6 +7,7 @@ branch's taps. Words become real values through the manifest's formats and nothi
 
 from dataclasses import dataclass
 from math import gcd
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from firgen.verify.contract import Contract
 from firgen.verify.layout import Words
 from firgen.verify.plan import Budget
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 _LONG_PERIOD = 2048  # a longer period averages out more of the output's rounding
 _MAX_FRACTION = 300  # products of real values must stay within a float's range

@@ -1,19 +1,21 @@
 """Random words for a format of any width."""
 
+from typing import Any
+
 import numpy as np
 
 from firgen.fixed import Format
 from firgen.verify.layout import Words
 
 
-def word_type(of: Format) -> type:
+def word_type(of: Format) -> np.dtype[Any]:
     """The array type for words of a format, with room for a sign and a carry."""
-    return np.int64 if of.bits <= 62 else object
+    return np.dtype(np.int64 if of.bits <= 62 else object)
 
 
 def uniform_words(rng: np.random.Generator, count: int, of: Format) -> Words:
     """Words drawn evenly from a whole format."""
-    if word_type(of) is not object:
+    if word_type(of).kind == "i":
         return rng.integers(of.min_word, of.max_word, count, endpoint=True)
     words = np.zeros(count, dtype=object)
     for _ in range(0, of.bits, 32):

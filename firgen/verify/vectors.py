@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -64,7 +64,7 @@ class _RunWriter:
         run: Run,
         rng: np.random.Generator,
         corners: OutputCorners,
-        files: dict[str, BinaryIO],
+        files: Mapping[str, BinaryIO],
     ) -> None:
         self.contract, self.run, self.rng = contract, run, rng
         self.corners, self.files = corners, files

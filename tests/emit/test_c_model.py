@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+import firgen
 from firgen.emit.c_model import c_model
 from firgen.fixed import Format
 from firgen.spec import Overflow, Rounding
@@ -32,7 +33,8 @@ int main(void) {
   return 0;
 }
 """
-FLAGS = "-std=c99 -Wall -Wextra -Wconversion -pedantic -Werror -fsanitize=undefined -fno-sanitize-recover"
+FLAGS = "-std=c99 -Wall -Wextra -Wconversion -pedantic -Werror"
+FLAGS += " -fsanitize=undefined -fno-sanitize-recover"
 
 
 def wide(bits, **more):
@@ -43,7 +45,18 @@ def wide(bits, **more):
     )
 
 
+def resonators(**fixed):
+    table = {
+        "filter": {"method": "frequency_sampling", "taps": 48, "samples": [1, 1, 0.4]},
+        "fixed": fixed,
+        "hardware": {"architecture": "frequency_sampling"},
+    }
+    return firgen.quantize_filter(firgen.design_filter(firgen.parse_spec(table))).fir
+
+
 CASES = {
+    "resonators": resonators(input={"bits": 6}),
+    "wide resonators": resonators(input={"bits": 40}),
     **{
         mode.value: model(rounding=mode, overflow=list(Overflow)[n % 3])
         for n, mode in enumerate(Rounding)

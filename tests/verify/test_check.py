@@ -149,7 +149,8 @@ def test_the_verdict_is_stored_and_goes_stale(tmp_path):
 
 def test_a_signal_of_the_users_is_played(tmp_path):
     # The fault needs one word twice running, which random samples will not give.
-    body = "reg was = 0; wire is = s_axis_tdata[9:0] == 123; always @(posedge clk) if (s_axis_tvalid) was <= is;"
+    body = "reg was = 0; wire is = s_axis_tdata[9:0] == 123;"
+    body += "always @(posedge clk) if (s_axis_tvalid) was <= is;"
     tamper(write_core(tmp_path), body, s_axis_tdata="is && was ? 0 : s_axis_tdata")
     np.save(tmp_path / "stereo.npy", np.tile([[5, -7]], (40, 1)))
     verdict = quick(tmp_path, input=tmp_path / "stereo.npy")

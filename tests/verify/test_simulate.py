@@ -9,6 +9,7 @@ import pytest
 
 from firgen.errors import InputError, ToolError
 from firgen.verify import check, simulate, stored_verdict
+from firgen.verify.bench import bench_verilog
 from firgen.verify.simulators import find_simulators, verilator
 from tests.verify.builds import edit, needs, quick, tamper, write_core
 
@@ -46,13 +47,10 @@ def test_a_simulator_that_does_not_do_its_work(tmp_path, fake, script, message):
 
 
 def test_cocotb_compares_the_words_itself(tmp_path, monkeypatch):
-    from firgen.verify import build
+    def blind(contract):
+        return bench_verilog(contract).replace("m_beat !== expected", "0 && m_beat !== expected")
 
-    bench = build.bench_verilog
-    blind = lambda contract: bench(contract).replace(
-        "m_beat !== expected", "0 && m_beat !== expected"
-    )
-    monkeypatch.setattr(build, "bench_verilog", blind)
+    monkeypatch.setattr("firgen.verify.build.bench_verilog", blind)
     edit(write_core(tmp_path), r"'sd45\b", "'sd44")
     with pytest.raises(ToolError, match="cocotb did not confirm"):
         quick(tmp_path)
