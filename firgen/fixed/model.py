@@ -77,6 +77,11 @@ class FixedFir(Displayed):
         for name in ("reloadable", "fold"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} is {getattr(self, name)!r}; give true or false.")
+        if not any(any(self.coefficients[p :: self.interpolation]) for p in self.phases):
+            raise InputError(
+                f"at a rate of {self.interpolation}/{self.decimation} only one tap in "
+                f"{self.phases.step} is used, and those are all zero. Cancel the common factor."
+            )
         self._check_inner_formats()
         # One filter, one value: an accumulator that is just the worst case is the default.
         if self.accumulator and self.accumulator == self.exact_sum_format:

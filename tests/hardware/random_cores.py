@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from math import gcd
 
 from firgen import FixedFir, Format
 from firgen.optimize.boxcar import boxcar_words
@@ -81,6 +82,9 @@ def random_case(kind, seed):
         if key == "interpolation" and rate > 1:
             arithmetic["channels"] = 1
 
+    step = gcd(arithmetic.get("interpolation", 1), arithmetic.get("decimation", 1))
+    if not any(words[::step]):
+        return random_case(kind, f"{seed} again")
     bits = rng.choice([1, 2, 7, 12, 16, 23] + [48] * (kind != "dsp48"))
     fir = FixedFir(
         coefficients=words,
@@ -91,8 +95,6 @@ def random_case(kind, seed):
         overflow=rng.choice(list(Overflow)),
         **arithmetic,
     )
-    if not any(fir.terms(phase) for phase in fir.phases):
-        return random_case(kind, f"{seed} again")
     return _with_formats(rng, fir, kind), keys | _random_ports(rng, fir, kind)
 
 

@@ -2,7 +2,7 @@ from math import ceil
 
 import pytest
 
-from firgen import make_core
+from firgen import FirgenError, make_core
 from tests.hardware.checks import dense_words, filter_of, half_band_words, verified
 
 
@@ -51,6 +51,11 @@ def test_half_band_filters_skip_their_zeros(rate, count):
 )
 def test_each_kind_of_block_equals_the_model(tmp_path, words, changes):
     assert verified(tmp_path, filter_of(words, **changes)).multipliers > 0
+
+
+def test_a_filter_whose_used_phases_are_all_zero_is_refused():
+    with pytest.raises(FirgenError, match="only one tap in 2 is used"):
+        filter_of([0, 5], interpolation=2, decimation=2)
 
 
 @pytest.mark.slow
