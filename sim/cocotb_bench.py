@@ -49,7 +49,9 @@ def judge(vectors: Path, results: Path) -> int:
         (vectors / "expected.hex").open("rb") as expected,
         (results / "recorded.hex").open("rb") as recorded,
     ):
-        width = len(expected.readline())
+        # The two files may differ in their line ends.
+        width, recorded_width = len(expected.readline()), len(recorded.readline())
+        recorded.seek(0)
         start = 0
         for number, (run, outcome) in enumerate(zip(runs, played, strict=True)):
             _, outputs, _, _, needed, *_ = (int(field, 16) for field in run.split())
@@ -58,9 +60,9 @@ def judge(vectors: Path, results: Path) -> int:
             expected.seek(start * width)
             for first in range(0, taken, LINES_AT_ONCE):
                 count = min(LINES_AT_ONCE, taken - first)
-                wanted = expected.read(count * width).split()
-                got = [recorded.readline().strip() for _ in range(count)]
-                same = got == wanted
+                wanted = expected.read(count * width).replace(b"\r", b"")
+                got = recorded.read(count * recorded_width).replace(b"\r", b"")
+                same = got == wanted and got.count(b"\n") == count
                 assert same, f"run {number} differs from the model after output {first}"
             start += outputs
             compared += taken

@@ -22,7 +22,7 @@ def bench_verilog(contract: Contract) -> str:
         "bench.v.j2",
         name=contract.name,
         latency=contract.latency,
-        patience=4 * contract.settling + 256,
+        patience=4 * (contract.settling + contract.stated_period) + 256,
         in_flight=1 << contract.in_flight.bit_length(),
         handshake=contract.handshake,
         connections=[("clk", "clk"), ("rst", "rst"), *_connections(contract).items()],

@@ -51,9 +51,19 @@ class Contract:
         return self.lanes // gcd(self.lanes, self.fir.decimation)
 
     @property
-    def period(self) -> int:
+    def stated_period(self) -> int:
         """The clocks from one input beat to the next, at the stated rate."""
         return self.options.clocks_per_sample or -(-self.fir.interpolation // self.fir.decimation)
+
+    @property
+    def period(self) -> int:
+        """The clocks that an input beat keeps the core busy, at most.
+
+        One multiplier works through all the taps in far fewer clocks than a slow sensor leaves.
+        Only tready can show that; without it, the stated rate must be kept.
+        """
+        products = max(len(self.fir.coefficients), self.fir.interpolation) // self.fir.decimation
+        return min(self.stated_period, products + 4) if self.handshake else self.stated_period
 
     @property
     def output_period(self) -> int:
@@ -68,7 +78,7 @@ class Contract:
 
     @property
     def in_flight(self) -> int:
-        """More input beats than are on their way through the core at its stated rate."""
+        """More input beats than are on their way through the core at full rate."""
         return (self.latency + self.output_period) // self.period + 4
 
     @property
@@ -116,4 +126,4 @@ class Contract:
         return [field for field in fields if field.bits]
 
     def _pause(self, name: str) -> Field:
-        return Field(name, padded((4 * self.longest_pause).bit_length()))
+        return Field(name, padded((4 * self.longest_pause + self.stated_period).bit_length()))

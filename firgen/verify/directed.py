@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from functools import cache
 from itertools import accumulate
-from math import lcm
+from math import lcm, pi, sin
 from typing import NamedTuple
 
-from firgen.fixed import FixedFir
+from firgen.fixed.recursive import ResonatorFir
 from firgen.fixed.terms import Term
 from firgen.verify.aim import Aim
 from firgen.verify.contract import Contract
@@ -73,7 +73,8 @@ def directed_windows(
                     break
 
     yield from worst_cases(Rank.ALWAYS, best)
-    if type(fir) is not FixedFir:
+    if isinstance(fir, ResonatorFir):
+        yield from _resonances(fir)
         return  # the sum of a recursive structure is not that of its taps, and cannot be aimed
     yield from aimed(Rank.IMPORTANT, best, _corners)
     for slot in strongest[1:]:
@@ -88,6 +89,16 @@ def directed_windows(
                 yield Window("worst case of a part", Rank.USEFUL, slot, samples)
     for slot in (best, *other_lanes):
         yield from aimed(Rank.USEFUL, slot, _single_bits)
+
+
+def _resonances(fir: ResonatorFir) -> Iterator[Window]:
+    """Square waves that drive each resonator's own state to its worst cases."""
+    length, levels = len(fir.coefficients), (fir.input.min_word, fir.input.max_word)
+    for section in fir.structure.sections:
+        angle = 2 * pi * section.sample / fir.structure.length
+        rising = [sin(angle * (length - n)) >= 0 for n in range(length)]
+        for flip in (False, True):
+            yield Window("resonance", Rank.IMPORTANT, 0, [levels[up ^ flip] for up in rising])
 
 
 # A name, and the sums of which any one will do.

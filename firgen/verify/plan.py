@@ -81,11 +81,16 @@ def plan(contract: Contract, budget: Budget, seed: int) -> Iterator[Run]:
             contract, "full scale", [low] * rows + [high, low] * (rows // 2)
         )
 
-    yield Run("stated rate", Pace.STATED, steps())
+    # Where the stated rate leaves the core idle for most clocks, only a few beats keep to it.
+    idle = contract.stated_period > 2 * contract.period
+    few = max(3, min(burst, budget.useful * contract.period // (8 * contract.stated_period)))
+    if idle:
+        yield Run("full rate", Pace.EAGER, steps())
+    yield Run("stated rate", Pace.STATED, [tape().noise(few)] if idle else steps())
     yield Run("impulse", Pace.EAGER, on_every_channel(contract, "impulse", [peak] + [0] * rows))
     yield Run("one sample", Pace.WARY, [tape().noise(1)])
     yield Run("ready after valid", Pace.WARY, [tape().noise(burst + 1)])
-    yield Run("latency with gaps", Pace.SLOWER, [tape().noise(2 * burst)])
+    yield Run("latency with gaps", Pace.SLOWER, [tape().noise(few if idle else 2 * burst)])
     yield from _resets(contract, rng, budget.useful)
     for signal in brink_signals(fir, budget.useful // (4 * fir.channels), seed):
         yield Run(
@@ -120,4 +125,4 @@ def _resets(contract: Contract, rng: np.random.Generator, room: int) -> Iterator
                 Pace.EAGER, words, Ending.BACKED_UP, int(rng.integers(contract.longest_pause))
             )
         else:
-            yield reset(Pace.ROUGH, words, Ending.FLOWING, delay)
+            yield reset(Pace.ROUGH if delay % 4 else Pace.HELD, words, Ending.FLOWING, delay)

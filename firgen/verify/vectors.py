@@ -146,8 +146,10 @@ class _RunWriter:
         gap, stall = gaps(contract, pace, rng, beats), stalls(contract, pace, rng, given)
         if not written.inputs and self._timing():
             gap[0] = 1  # a core is ready one clock after its reset
-        if self.cut_at is not None and given and self.cut_at == written.outputs:
+        if given and self.cut_at == written.outputs:
             stall[0] = 2 * contract.longest_pause
+        elif given and not written.outputs and pace is Pace.HELD and contract.handshake:
+            stall[0] = contract.longest_pause
         source = {"tdata": self._with_garbage(words, contract.fir.input), "gap": gap, **sideband}
         self.files["input"].write(contract.source.pack(beats, source))
 

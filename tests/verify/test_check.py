@@ -22,6 +22,7 @@ RIGHT = {
     "lanes and sideband": (model(), SIDEBAND),
     "enable": (model(channels=2), {"interface": Interface.ENABLE, "clocks_per_sample": 3}),
     "reloadable": (model(reloadable=True, decimation=2), {}),
+    "mostly idle": (model(decimation=2, channels=2), {"clocks_per_sample": 3000}),
     "no drain": (model(), {"drain": False}),
     "wide": (model([3 << 60, -5, 7], coefficient=Format(64, 63), input=Format(70, 9)), {}),
 }

@@ -71,6 +71,14 @@ def test_vectors_that_are_cut_short_or_missing_fail(folder, name):
     assert status != 0 and "cannot open" in output
 
 
+@needs("iverilog")
+def test_the_vectors_may_have_windows_line_ends(folder):
+    for path in (folder / "sim/vectors").iterdir():
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    status, output = shell("python run.py", folder / "sim")
+    assert status == 0 and "outputs equal the model's" in output, output
+
+
 @pytest.mark.slow
 @needs("g++", "make")
 def test_the_plain_bench_on_verilator(tmp_path):

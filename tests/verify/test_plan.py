@@ -18,12 +18,13 @@ WORDS = [(37 * n) % 200 - 100 for n in range(1000)]
         (model(WORDS[:64], channels=256), 64),
         (model(WORDS, decimation=64), 16),
         (model(WORDS, interpolation=64), 1024),
+        (model(), 1_000_000),
     ],
-    ids=["serial", "channels", "decimator", "interpolator"],
+    ids=["serial", "channels", "decimator", "interpolator", "idle"],
 )
 def test_a_slow_core(tmp_path, fir, period):
     contract = Contract(
-        "core", fir, HardwareSpec(clocks_per_sample=period), period + 12, operators=2
+        "core", fir, HardwareSpec(clocks_per_sample=period), min(period, 1000) + 12, operators=2
     )
     runs = write_vectors(contract, plan(contract, Budget.of(contract, None), 1), 1, tmp_path)
     longest_random = max(run.inputs for run in runs if run.stimuli[:1] == [(0, ("random",))])
