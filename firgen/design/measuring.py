@@ -41,8 +41,8 @@ def as_taps(taps: ArrayLike) -> Floats:
 def measure(taps: ArrayLike, bands: Sequence[Band], gain: float | None = 1.0) -> Response:
     """Measure the magnitude of `taps`, divided by `gain`, against `bands`.
 
-    `gain=None` finds the gain that gives the least weighted error. With no bands, the gain of
-    the result is the peak of the response.
+    `gain=None` finds the gain that gives the least weighted error, or takes the peak if no band
+    passes. With no bands, the gain of the result is always the peak of the response.
 
     >>> round(measure([1, 2, 1], []).gain, 9)
     4.0
@@ -57,6 +57,8 @@ def measure(taps: ArrayLike, bands: Sequence[Band], gain: float | None = 1.0) ->
     if not bands:
         return Response(gain=_highest(values, between)[1])
 
+    if gain is None and all(band.is_stopband for band in bands):
+        gain = _highest(values, parts)[1] or 1.0
     scale = gain or _best_gain(bands, inside)
     inside = [
         _with_extremes(values, b, *part, scale) for b, part in zip(bands, inside, strict=True)

@@ -20,7 +20,8 @@ class ErrorAnalysis:
     `output_range` is the lowest and the highest output word that any input asks for, before
     overflow. `worst_output` is the one with less headroom; `worst_input` asks for it of the
     output at `worst_index`.
-    `headroom_db` is how much further the output's range goes: negative if it can overflow.
+    `headroom_db` is how much further the output's range goes, or that of an accumulator that can
+    wrap if it is less: negative if either can overflow.
     `overflows_at` names the places that some input overflows: "accumulator", "output". For a
     reloadable filter, `any_set_overflows_at` names those that some other set could overflow.
 
@@ -72,6 +73,7 @@ def analyze_errors(fir: FixedFir) -> ErrorAnalysis:
 
     total, phase, direction = max(ends, key=lambda end: (share(end[0]), abs(end[0])))
     worst = round_words(total, fir.output_shift, fir.rounding)
+    shares = [share(total)] * bool(worst) + _accumulator_shares(fir, sums)
     samples, index = _reaching(fir, phase, direction)
     noise = predict_noise(fir)
     power = noise.bias**2 + noise.variance
@@ -81,7 +83,7 @@ def analyze_errors(fir: FixedFir) -> ErrorAnalysis:
         worst_output=worst,
         worst_input=samples,
         worst_index=index,
-        headroom_db=-20 * math.log10(2) * share(total) if worst else None,
+        headroom_db=-20 * math.log10(2) * max(shares) if shares else None,
         accumulator_spare_bits=fir.sum_format.bits - Format.holding(*sums).bits,
         overflows_at=_places(fir, sums),
         any_set_overflows_at=_places(fir, fir.sum_range),
@@ -90,6 +92,16 @@ def analyze_errors(fir: FixedFir) -> ErrorAnalysis:
         noise_dbfs=10 * (math.log10(power) - sine * math.log10(2)) if power else None,
         noise_model_applies=noise.applies,
     )
+
+
+def _accumulator_shares(fir: FixedFir, sums: tuple[int, int]) -> list[float]:
+    """By how many octaves each end of the sums passes the accumulator's, where it does."""
+    limits = fir.sum_format.min_word, fir.sum_format.max_word
+    return [
+        math.log2(2 * abs(total)) - math.log2(2 * abs(limit) + 1)
+        for total, limit in zip(sums, limits, strict=True)
+        if not limits[0] <= total <= limits[1]
+    ]
 
 
 def _extremes(fir: FixedFir, phase: int) -> list[tuple[int, int, int]]:

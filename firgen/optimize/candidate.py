@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from firgen.design import Design, Response, measure
-from firgen.design.target import wanted
 from firgen.fixed import FixedFir, Format, choose_formats
 from firgen.optimize.cost import estimate
 from firgen.optimize.lattice import Floats
+from firgen.optimize.level import passband_level
 from firgen.optimize.unknowns import LOOSE_BAND_SLACK
 
 
@@ -60,13 +60,8 @@ class Candidate:
     @cached_property
     def fir(self) -> FixedFir:
         """The whole filter, with the formats of the spec."""
-        spec = self.design.spec
-        levels = [
-            float(wanted(band, band.stop)) if band.derivative else max(band.gains)
-            for band in spec.filter.bands
-        ]
-        level = self.response.gain * (max(levels, default=0) or 1) / spec.filter.interpolation
-        return choose_formats(self.words, self.format, spec, level)
+        level = passband_level(self.design, self._taps, self.response)
+        return choose_formats(self.words, self.format, self.design.spec, level)
 
     @cached_property
     def cost(self) -> float:

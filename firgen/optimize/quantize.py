@@ -14,6 +14,7 @@ from firgen.optimize.advice import advise, plain_rounding
 from firgen.optimize.candidate import Candidate
 from firgen.optimize.formats import given_words
 from firgen.optimize.lengths import cheapest
+from firgen.optimize.level import passband_level, range_warnings
 from firgen.optimize.multiplierless import count_adders, fewest_adders
 from firgen.optimize.resonators import fit_resonators
 from firgen.optimize.unknowns import is_minimax
@@ -76,7 +77,14 @@ def quantize_filter(design: Design) -> Quantized:
     Where the spec leaves out the bits or the taps, the cheapest that meet the bands are chosen.
     Missed bands are a result, with `advice`, and not an error.
     """
-    design = replace(design, spec=resolved(design.spec))
+    result = _quantize(replace(design, spec=resolved(design.spec)))
+    level = passband_level(result.design, result.fir.taps, result.response)
+    for warning in range_warnings(result.fir, level):
+        _log.warning(f"{design.spec.source}: {warning}")
+    return result
+
+
+def _quantize(design: Design) -> Quantized:
     if design.spec.hardware.architecture is Architecture.FREQUENCY_SAMPLING:
         fir, response, notes = fit_resonators(design)
         advice = () if response.meets_spec else design.advice or (_MORE_MARGIN,)

@@ -62,7 +62,7 @@ def _overflow_rows(fir: FixedFir, found: ErrorAnalysis) -> list[Row]:
         ("Output holds", f"{fir.output.min_word:,} to {fir.output.max_word:,}"),
     ]
     if (headroom := found.headroom_db) is not None:
-        safe = f"; inputs {math.ceil(-100 * headroom) / 100:.2f} dB under full scale fit the output"
+        safe = f"; inputs {math.ceil(-100 * headroom) / 100:.2f} dB under full scale are safe"
         hint = safe * (headroom < -0.005 and fir.input.signed and fir.output.signed)
         rows.append(("Headroom", f"{round(headroom, 2) + 0.0:+.2f} dB{hint}"))
     spare = found.accumulator_spare_bits

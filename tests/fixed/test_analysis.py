@@ -62,6 +62,7 @@ def test_headroom_and_places():
     assert analyze_errors(make([32767] * 4)).overflows_at == ("output",)
     narrow = analyze_errors(make([32767] * 4, accumulator=Format(30, 30)))
     assert (narrow.overflows_at, narrow.accumulator_spare_bits) == (("accumulator",), -3)
+    assert narrow.headroom_db == pytest.approx(-18.06, abs=0.01)  # sums reach 4, and it holds 1/2
     reloadable = analyze_errors(make([8192, 8192], reloadable=True))
     assert (reloadable.overflows_at, reloadable.any_set_overflows_at) == ((), ("output",))
 
