@@ -1,4 +1,4 @@
-"""Whether the bands of a multirate filter keep aliases and images out of its passband."""
+"""Whether the bands of a multirate filter keep its level, and keep aliases and images out."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,6 +25,17 @@ def alias_warnings(filter: FilterSpec) -> list[str]:
                 way_out = f"A cutoff of at most {half} would"
             warnings.append(f"{effect.format(rate, where)}, and nothing stops it. {way_out}.")
     return warnings
+
+
+def level_warnings(filter: FilterSpec) -> list[str]:
+    """Other tools need a passband gain of L to keep the level, and here that counts twice."""
+    rate = filter.interpolation
+    if rate == 1 or filter.is_given or not filter.bands or top_gain(filter.bands) != rate:
+        return []
+    return [
+        f"firgen makes up for interpolation by {rate} itself, so a band's gain of {rate} makes the "
+        f"signal {rate} times as large. Give gain = 1 to keep its level."
+    ]
 
 
 def _bands(filter: FilterSpec) -> Sequence[Band]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from firgen.design.advice import advise, response_warnings
-from firgen.design.aliasing import alias_warnings
+from firgen.design.aliasing import alias_warnings, level_warnings
 from firgen.design.draft import Draft
 from firgen.design.given import given_coefficients
 from firgen.design.length import shortest
@@ -104,5 +104,6 @@ def _measured(spec: Spec, result: Draft, method: str, gain: float) -> Design:
             *result.warnings,
             *response_warnings(response, spec.filter.sample_rate),
             *alias_warnings(spec.filter),
+            *level_warnings(spec.filter),
         ),
     )

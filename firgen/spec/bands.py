@@ -25,6 +25,7 @@ class Axis:
 
     rate: float
     stated: bool
+    interpolation: int = 1
 
     def cycles(self, frequency: Frequency, place: str) -> float:
         """A frequency in cycles per sample, checked against half the rate."""
@@ -38,6 +39,8 @@ class Axis:
             way_out = "Lower it, or raise filter.sample_rate."
             if not self.stated:
                 way_out = "Give filter.sample_rate: 2 if 1 stands for half the rate, as in MATLAB."
+            elif self.interpolation > 1:
+                way_out += f" That is where the taps run: {self.interpolation} times the input's."
             raise InputError(
                 f"{place} is {self.show(cycles)}, above half the sample rate "
                 f"({self.show(0.5)}). {way_out}"

@@ -86,11 +86,13 @@ def _filter(given: dict[str, Any], folder: Path, source: str) -> FilterSpec:
 def _axis(
     stated: Frequency | None, edges: list[Frequency], interpolation: int, source: str
 ) -> Axis:
-    axis = Axis(stated.value if stated else 1.0, stated is not None)
+    axis = Axis(stated.value if stated else 1.0, stated is not None, interpolation)
     if axis.rate < 1e-12:
         refuse("filter.sample_rate", axis.rate, 'a rate above 0, such as "48 kHz"')
     top = max((edge.value for edge in edges), default=0.0)
-    if 0.5 + 1e-9 < top / axis.rate <= 0.5 * interpolation + 1e-9:
+    # Only bands that run on to the last image show the input rate. Less may be a slip of the pen.
+    last_image = interpolation // 2 + (1e-9 if interpolation % 2 else -1e-9)
+    if interpolation > 1 and last_image < top / axis.rate <= 0.5 * interpolation + 1e-9:
         output = Axis(axis.rate * interpolation, axis.stated)
         log.warning(
             f"{source}: the bands reach past half of filter.sample_rate ({axis.show(1)}), so it is "

@@ -45,3 +45,9 @@ def test_bands_that_let_aliases_or_images_in_draw_a_warning(edges, gains, rates,
 def test_a_cutoff_above_the_new_nyquist_draws_a_warning():
     assert not design(cutoff=0.125, taps=31, decimation=4).warnings
     assert "at most 0.125" in design(cutoff=0.2, taps=31, decimation=4).warnings[0]
+
+
+@pytest.mark.parametrize("gain", [1, 3])
+def test_a_passband_gain_of_the_interpolation_draws_a_warning(gain):
+    result = design(bands=limited([0, 0.1, 0.2, 0.5], [gain, 0]), interpolation=3)
+    assert any("3 times as large" in warning for warning in result.warnings) == (gain == 3)

@@ -61,6 +61,19 @@ def test_bands_past_nyquist_of_an_interpolator_mean_the_input_rate(caplog):
     assert "taken as the input rate" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("keys", "top", "way_out"),
+    [
+        ({"sample_rate": 96, "interpolation": 2}, 50, "2 times the input's"),
+        ({"interpolation": 3}, 1, "MATLAB"),
+        ({"interpolation": 4}, 1, "MATLAB"),
+    ],
+)
+def test_other_edges_past_nyquist_do_not_change_an_interpolators_rate(keys, top, way_out):
+    with pytest.raises(InputError, match=f"above half the sample rate.*{way_out}"):
+        parse({"bands": [PASS, STOP | {"to": top}], **keys})
+
+
 def test_normalized_edges_with_a_real_rate_draw_a_warning(caplog):
     parse({"sample_rate": "48 kHz", "bands": [PASS, STOP]})
     assert "cycles per sample" in caplog.text
