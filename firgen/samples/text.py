@@ -11,6 +11,7 @@ import numpy as np
 
 from firgen.errors import InputError
 from firgen.samples.file import CHUNK, Chunk, SampleFile, Write, check_column
+from firgen.samples.gaps import Gaps
 from firgen.tables import (
     COMPLEX,
     INTEGER,
@@ -28,13 +29,15 @@ log = logging.getLogger(__name__)
 
 _PLAIN = b"0123456789+-.eE,; \t\n"
 _MAX_DIGITS = 400
+_MARGIN_ROWS = 100
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """How a file is written, as its first lines show."""
+    """How a file is written, as its first lines show. `margin` columns on the left are empty."""
 
     first_line: int
+    margin: int
     columns: int
     one_line: bool
     decimal_comma: bool
@@ -44,16 +47,19 @@ def open_text(path: Path, expected: int, column: int | None) -> SampleFile:
     """Numbers that are all written as integers come as integers; any others make floats."""
     layout = _layout(path, max(expected, column or 1))
     if column is not None:
-        check_column(path, column, layout.columns)
-    column = column if layout.columns > 1 else None
+        check_column(path, column, layout.margin + layout.columns)
+    if layout.columns == 1 and column == layout.margin + 1:
+        column = None
     columns = 1 if column else layout.columns
 
     def chunks() -> Iterator[Chunk]:
-        is_real, zeros = None, 0
+        is_real, zeros, gaps = None, 0, Gaps(path)
         for line, piece in _pieces(path, layout.first_line):
             chunk = None if column else _parse_plain(piece, layout)
             if chunk is None:
                 chunk = _parse(path, piece, line, layout, column).reshape(-1, columns)
+            if not layout.one_line:
+                gaps.watch(piece, line, len(chunk))
             # Zeros read the same either way, so a silent start settles nothing.
             if is_real is None and not chunk.any():
                 zeros += len(chunk)
@@ -68,6 +74,8 @@ def open_text(path: Path, expected: int, column: int | None) -> SampleFile:
             zeros = 0
             yield chunk.astype(float) if is_real else chunk
         yield from _zeros(zeros, columns, False)
+        if layout.columns == 1:
+            gaps.warn()
 
     return SampleFile(chunks=chunks, columns=columns, flat=columns == 1, labelled=True)
 
@@ -111,43 +119,60 @@ def _layout(path: Path, expected: int) -> _Layout:
         (k for k, line in enumerate(lines) if any(cells(line)) and not is_title(line)), None
     )
     if first is None:
-        raise InputError(f"{path}: there are no samples here. Write one number on each line.")
+        raise InputError(
+            f"{path}: there are no samples here: no line starts with a number. Write one on each."
+        )
     above = lines[first - 1] if first else ""
-    if NUMBER.fullmatch(cells(above)[-1]) and not re.search("[=:]", above):
+    is_hex = len(above) == len(lines[first]) and re.fullmatch("[0-9a-fA-F]{4,}", above)
+    if is_hex or (NUMBER.fullmatch(cells(above)[-1]) and not re.search("[=:]", above)):
         log.warning("%s: line %d, %s, is skipped as a title.", path, first, excerpt(above))
     rows = [line for line in lines[first:] if any(cells(line))]
-    as_columns = expected > 1 and all(len(_values(row, False)) == expected for row in rows)
+    margin = _margin(rows, False)
+    as_columns = expected > 1 and all(
+        expected in (count := len(_filled(cells(row))), count - margin) for row in rows
+    )
     try:
         decimal_comma = not as_columns and "," in head and comma_is_decimal(rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     one_line = len(rows) == 1
-    columns = 1 if one_line else len(_values(rows[0], decimal_comma))
-    return _Layout(first + 1, columns, one_line, decimal_comma)
+    margin = _margin(rows, decimal_comma)
+    columns = 1 if one_line else len(_filled(cells(rows[0], decimal_comma))) - margin
+    return _Layout(first + 1, margin, columns, one_line, decimal_comma)
 
 
-def _values(line: str, decimal_comma: bool) -> list[str]:
-    """The cells of a line, without the empty ones at its ends."""
-    row = cells(line, decimal_comma)
-    filled = [index for index, cell in enumerate(row) if cell]
-    return row[filled[0] : filled[-1] + 1] if filled else []
+def _margin(rows: list[str], decimal_comma: bool) -> int:
+    """How many cells are empty at the start of every row."""
+    starts = ([bool(cell) for cell in cells(row, decimal_comma)] for row in rows[:_MARGIN_ROWS])
+    return min(start.index(True) for start in starts)
+
+
+def _filled(row: list[str]) -> list[str]:
+    """Cells without the empty ones at the end."""
+    while row and not row[-1]:
+        row.pop()
+    return row
 
 
 def _parse(path: Path, piece: str, line: int, layout: _Layout, column: int | None) -> Chunk:
     """The careful way, which knows comments and says what is wrong."""
     texts: list[str] = []
     for number, text in enumerate(piece.split("\n"), line):
-        row = _values(uncomment(text)[0], layout.decimal_comma)
+        row = _filled(cells(uncomment(text)[0], layout.decimal_comma))
         where = f"{path}: line {number}"
-        taken = row[column - 1 : column] if column else row
+        margin = 0 if not column and any(row[: layout.margin]) else layout.margin
+        taken = row[column - 1 : column] if column else row[margin:]
         for cell in taken:
+            if not cell:
+                raise InputError(f"{where} has an empty cell. Write the missing sample there.")
             if COMPLEX.fullmatch(cell):
                 raise InputError(f"{where}: {excerpt(cell)} is complex. Write I and Q as columns.")
             if len(cell) > _MAX_DIGITS or not NUMBER.fullmatch(cell):
                 raise InputError(f"{where}: {excerpt(cell)} is not a decimal number. Correct it.")
-        if row and len(row) != layout.columns and not layout.one_line:
+        fits = (margin, len(row) - margin) == (layout.margin, layout.columns)
+        if row and not fits and not layout.one_line:
             raise InputError(
-                f"{where} has {len(row)} values, but line {layout.first_line} has "
+                f"{where} has {len(row) - margin} values, but line {layout.first_line} has "
                 f"{layout.columns}. Give every line as many, with no separator inside a number."
             )
         texts += taken

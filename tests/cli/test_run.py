@@ -56,9 +56,11 @@ def write_wav(samples, rate=48000, subtype="PCM_16", format="WAV"):
         "16384\n-8192\n0\n4096",
         "16384, -8192, 0, 4096\n",
         "16384,\n-8192,\n0,\n4096,\n",
-        "Capture of 3 May\n# note\nadc\n16384 # first\n\n\u22128192\n+0\n4096\n",
+        "Capture of 3 May\n# note\nadc\n\n16384 # first\n# second\n\u22128192\n+0\n4096\n",
         "x\r\n16384\r\n-8192\r\n0\r\n4096\r\n".encode("utf-16"),
         '\ufeff"16384"\r"-8192"\r"0"\r"4096"\r',
+        "16384\n\n-8192\n\n0\n\n4096\n\n",
+        ',16384\n,-8192\n,0\n,4096\n,\n""\n\n',
         "0.5\n-0.25\n0\n1.25e-1\n",
         "0,5\n-0,25\n0\n0,125\n",
         "0,5;-0,25;0;0,125",
@@ -136,6 +138,20 @@ def test_the_full_scale_of_a_wav_file_is_that_of_the_words(
     assert soundfile.read("out.wav")[0].tolist() == [-1, 0.5, 0]
 
 
+@pytest.mark.parametrize("before", [1, 200_000])
+def test_an_empty_line_between_samples_is_skipped_with_a_warning(run, before):
+    result = run(WIRE, "out.npy", content="1\n" * before + "\n2\n3\n")
+    assert f"line {before + 1} is empty" in result["stderr"]
+    assert np.load("out.npy").tolist() == [1] * before + [2, 3]
+
+
+@pytest.mark.parametrize("content", [",2,3\n,5,6\n", ",2,3\n4,5,6\n", ";2\n;5\n"])
+def test_empty_cells_count_as_columns(run, content):
+    assert run(WIRE, "out.npy", "--column", "2", content=content)["status"] == 0
+    assert np.load("out.npy").tolist() == [2, 5]
+    assert "line 1 has an empty cell" in run(WIRE, "out.npy", "--column", "1")["error"]
+
+
 def test_options(run, tmp_path):
     run(WIRE, "out.csv", "--column", "2", "--real", content="t,x\n0.0,0.5\n0.1,-0.25\n")
     assert (tmp_path / "out.csv").read_text() == "0.5\n-0.25\n"
@@ -149,6 +165,7 @@ def test_options(run, tmp_path):
     assert wavfile.read("out.wav")[1].tolist() == [[1, 2], [3, 4]]
     assert "1 of 2 channels" in result["stderr"]
     assert "skipped as a title" in run(WIRE, "out.npy", content="about 5\n1\n2\n")["stderr"]
+    assert "skipped as a title" in run(WIRE, "out.npy", content="ffff\n0001\n0002\n")["stderr"]
     assert run(WIRE, "out.npy", content="1.0\n-1.0\n2.5\n")["clipped_inputs"] == 2
 
 
@@ -161,6 +178,9 @@ def test_options(run, tmp_path):
         ("1\n" * 200_000 + "1-2\n", "out.txt", "line 200001: '1-2'"),
         ("nan\n1\n", "out.txt", "line 1: 'nan'"),
         ("1\n2 3\n", "out.txt", "line 2 has 2 values"),
+        ('1\n""\n3\n', "out.txt", "line 2 has only empty cells"),
+        ("1,\n" * 200_000 + ",\n3,\n", "out.txt", "line 200001 has only empty cells"),
+        ("1,\n2,\n,3\n", "out.txt", "line 3 has an empty cell"),
         ("1,2\n3,4\n7,7\n", "out.txt", "2 columns.*--column"),
         ("1\n40000\n", "out.txt", r"sample\[1\] is 40000, outside"),
         ("1\n99999999999999999999999\n", "out.txt", r"sample\[1\] is 9+, outside"),
