@@ -1,0 +1,57 @@
+"""What the time-shared and the recursive examples cost, the latter beside `direct`.
+
+    python benchmarks/examples.py [--only TEXT]
+
+It needs the `synth` extra, and about ten minutes.
+"""
+
+import argparse
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import firgen
+from firgen.spec import Architecture
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+ROWS = [
+    ("audio_serial", None, "ice40"),
+    ("stereo_48_to_32", None, "ice40"),
+    ("sdr_decimator", None, "ecp5"),
+    ("halfband_interpolator", None, "ecp5"),
+    ("pulse_shaper", None, "ecp5"),
+    ("cic_decimator", None, "ecp5"),
+    ("average_1024", None, "xc7"),
+    ("average_1024", Architecture.DIRECT, "xc7"),
+    ("narrow_bandpass", None, "xc7"),
+    ("narrow_bandpass", Architecture.DIRECT, "xc7"),
+]
+COLUMNS = "example architecture taps multipliers adders target DSP LUT FF RAM MHz"
+
+
+def row(name, architecture, target):
+    spec = firgen.load_spec(EXAMPLES / f"{name}.toml")
+    if architecture:
+        spec = replace(spec, hardware=replace(spec.hardware, architecture=architecture))
+    with tempfile.TemporaryDirectory() as folder:
+        made = firgen.build(spec, folder, verify=False).manifest
+        got = firgen.synthesize(folder, target)
+    return (
+        *(name, made.options.architecture, len(made.fir.coefficients)),
+        *(made.info.multipliers, made.info.adders, target),
+        *(got.dsps, got.luts, got.flip_flops, got.rams, f"{got.mhz:.0f}" if got.mhz else ""),
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", default="", help="run the examples whose name contains this")
+    only = parser.parse_args().only
+    print("| " + " | ".join(COLUMNS.split()) + " |\n" + "|---" * len(COLUMNS.split()) + "|")
+    for name, architecture, target in ROWS:
+        if only in name:
+            print("| " + " | ".join(map(str, row(name, architecture, target))) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
