@@ -4,7 +4,8 @@ Verilog's rules of width and sign then have nothing to decide. The exception is 
 the top of a statement, where signed operands are left to extend themselves, as a person would.
 """
 
-from firgen.emit.verilog.netlist import CONSTANT, HIGH, Bits, Cell, Netlist, Run, runs
+from firgen.emit.verilog.cells import CONSTANT, HIGH, Bits, Cell, Run, runs
+from firgen.emit.verilog.netlist import Netlist
 
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 

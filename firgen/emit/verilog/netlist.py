@@ -3,71 +3,18 @@
 This is the one module that uses Amaranth's internals, which is why its version has an upper bound.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from amaranth import Fragment
 from amaranth.hdl import _ir, _nir
 
+from firgen.emit.verilog.cells import CONSTANT, HIGH, LOW, Bit, Bits, Cell, runs
+from firgen.emit.verilog.names import Names
 from firgen.hardware.shell import Shell
-
-Bit = tuple[int, int]  # a cell and one of its output bits; cell -1 has the constants 0 and 1
-Bits = tuple[Bit, ...]
-CONSTANT = -1
-LOW, HIGH = (CONSTANT, 0), (CONSTANT, 1)
 
 # The low bits of these depend on the low bits of their operands alone.
 _NARROWABLE = frozenset("+-*&|^~m")
-
-
-@dataclass
-class Cell:
-    """A cell with `width` output bits, of a `kind` that is an operator or one of:
-
-    "input"; "register" (operands: condition and value of each load, first to win first);
-    "read" (enable, address); "write" (enable, address, data); "memory"; "instance" (its inputs);
-    "pin" (an output of an instance). `source` is Amaranth's own cell.
-    """
-
-    kind: str
-    width: int
-    operands: Sequence[Bits] = ()
-    source: Any = None
-    owner: int | None = None  # the memory of a port, or the instance of a pin
-    name: str = ""
-    signed: bool = False
-    order: float = 0
-
-
-class Run(NamedTuple):
-    """Bits `start` to `stop` of a cell, `times` over. A constant's `start` is its value."""
-
-    cell: int
-    start: int
-    stop: int
-    times: int = 1
-
-
-def runs(bits: Bits) -> Iterator[Run]:
-    """Split bits, lowest first, into constants, slices and repeats of a sign."""
-    at = 0
-    while at < len(bits):
-        (cell, start), end = bits[at], at + 1
-        if cell == CONSTANT:
-            while end < len(bits) and bits[end][0] == CONSTANT:
-                end += 1
-            yield Run(cell, sum(bit << n for n, (_, bit) in enumerate(bits[at:end])), end - at)
-        elif bits[at : at + 2] == (bits[at], bits[at]):
-            while end < len(bits) and bits[end] == bits[at]:
-                end += 1
-            yield Run(cell, start, start + 1, end - at)
-        else:
-            while end < len(bits) and bits[end] == (cell, start + end - at):
-                end += 1
-            yield Run(cell, start, start + end - at)
-        at = end
 
 
 def _elaborate(shell: Shell) -> Any:
@@ -86,17 +33,19 @@ class Netlist:
         self._source = source = _elaborate(shell)
         self._all: dict[int, Cell] = {}
         self._bits: dict[int, Bit] = {0: LOW, 1: HIGH}
-        self._ports = shell.signals
-        self._taken = {module_name, "unused", *shell.signals}
         self._add_pins(0, source.top.ports_i, "input")
         for index, cell in enumerate(source.cells):
             if isinstance(cell, _nir.Instance):
                 self._add_pins(index, cell.ports_o, "pin")
         self.outputs = {name: self._value(nets) for name, nets in source.top.ports_o.items()}
         self.cells: dict[int, Cell] = {}
-        self._named_after: dict[int, int | str] = {}
+        self._readers: dict[int, int | str] = {}
         self._reach()
-        self._name()
+        names = Names(self.cells, module_name, shell.signals)
+        for signal, nets in sorted(source.signals.items(), key=lambda pair: pair[0].duid):
+            names.after_signal(signal, self._value(nets))
+        names.after_sources()
+        names.after_readers(self._uses(), self._readers)
 
     @property
     def has_instances(self) -> bool:
@@ -206,73 +155,13 @@ class Netlist:
             narrowed = whole.kind in _NARROWABLE
             if index in self.cells and not (narrowed and width > self.cells[index].width):
                 continue
-            self._named_after.setdefault(index, reader)
+            self._readers.setdefault(index, reader)
             operands = [bits[:width] for bits in whole.operands]
             self.cells[index] = cell = Cell(whole.kind, width, operands) if narrowed else whole
             for bits in cell.operands:
                 want(bits, index)
             others = [*members.get(index, ()), *([] if cell.owner is None else [cell.owner])]
             todo.extend((other, 0, index) for other in others)
-
-    def _name(self) -> None:
-        """Name cells after their signals, and order them as those were made: as the data flows."""
-        for signal, nets in sorted(self._source.signals.items(), key=lambda pair: pair[0].duid):
-            bits = self._value(nets)
-            index = bits[0][0] if bits else CONSTANT
-            cell = self.cells.get(index)
-            if not cell or cell.name or cell.kind == "input":
-                continue
-            if bits[: cell.width] != tuple((index, n) for n in range(cell.width)):
-                continue
-            if cell.kind == "register" and signal.src_loc is not cell.source.src_loc:
-                continue
-            if cell.kind == "read" and not signal.name.endswith("__data"):
-                continue
-            cell.order = signal.duid
-            cell.signed = signal.shape().signed and len(bits) == cell.width
-            if cell.kind == "read":
-                cell.name = self._unique(f"{self._source.cells[cell.owner].name}_data")
-            elif cell.kind == "register" or signal.name == "i__ready":
-                cell.name = self._unique(signal.name.replace("__", "_"))
-            elif "__" not in signal.name and signal.name not in self._ports:
-                cell.name = self._unique(signal.name)
-
-        for cell in self.cells.values():
-            if cell.kind == "input":
-                cell.name = cell.source
-            elif cell.kind in ("memory", "instance"):
-                cell.name = self._unique(cell.source.name)
-            elif cell.kind in ("read", "pin") and cell.owner is not None:
-                self.cells[cell.owner].order = cell.order - 0.5
-        for cell in self.cells.values():
-            if cell.kind == "write" and cell.owner is not None:
-                cell.order = self.cells[cell.owner].order + 0.25
-
-        found = [run for bits in self._uses() for run in runs(bits) if run.cell != CONSTANT]
-        uses = Counter(run.cell for run in found)
-        for run in found:
-            cell = self.cells[run.cell]
-            if not cell.name and (uses[run.cell] > 1 or run[1:] != (0, cell.width, 1)):
-                name, order = self._reader(run.cell)
-                cell.name, cell.order = self._unique(f"{name}_term"), order - 0.75
-
-    def _reader(self, index: int) -> tuple[str, float]:
-        """The name and order of the nearest named thing that reads a cell."""
-        reader = self._named_after[index]
-        if isinstance(reader, str):
-            return reader, float("inf")
-        cell = self.cells[reader]
-        if cell.kind == "write" and cell.owner is not None:
-            cell = self.cells[cell.owner]
-        return (cell.name.partition("_term")[0], cell.order) if cell.name else self._reader(reader)
-
-    def _unique(self, name: str) -> str:
-        candidate, count = name, 1
-        while candidate in self._taken:
-            count += 1
-            candidate = f"{name}{count}"
-        self._taken.add(candidate)
-        return candidate
 
 
 def _trivial(operator: str, operands: Sequence[Bits]) -> Bits | None:

@@ -5,8 +5,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from firgen.emit.verilog.cells import HIGH, Bits, Cell
 from firgen.emit.verilog.expressions import Expressions, literal
-from firgen.emit.verilog.netlist import HIGH, Bits, Cell, Netlist
+from firgen.emit.verilog.netlist import Netlist
 from firgen.hardware.info import Port
 
 _CLOCKED = ("register", "read", "write")
