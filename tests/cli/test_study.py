@@ -41,7 +41,8 @@ def test_a_goal_gives_a_spec_and_a_missed_one_takes_it_away(study, tmp_path, cap
     found = json.loads((folder / "study.json").read_text())
     rows = list(csv.DictReader(io.StringIO((folder / "study.csv").read_text())))
     assert [float(row["sqnr_db"]) for row in rows] == [p["sqnr_db"] for p in found["points"]]
-    assert len(rows) == 12 and found["best"]["sqnr_db"] >= 50
+    assert [row["quantizer"] for row in rows] == ["round"] * 2 + ["search"] * 2 + ["round"] * 4
+    assert found["best"]["sqnr_db"] >= 50
     assert (folder / "front.png").read_bytes().startswith(b"\x89PNG")
     assert main(["quantize", "low_study/best.toml", "--json"]) == 0
     formats = json.loads(capsys.readouterr().out)["formats"]

@@ -22,6 +22,7 @@ from firgen.optimize.study.sweep import Point, Sweep
 from firgen.optimize.study.tasks import Record, choose_words, filter_at, measure_points
 from firgen.spec import Architecture, Quantizer, Spec
 from firgen.spec.combinations import resolved
+from firgen.spec.kinds import expect
 from firgen.spec.rules import method_of
 
 log = logging.getLogger("firgen.study")
@@ -44,13 +45,17 @@ def run_study(
     The work runs on `executor`, or else in this process, with the same results. Finished points
     are added to the file `journal`, and a later study of the same spec takes them from there.
     """
+    expect(spec, Spec, "run_study", "load_spec(path) or parse_spec(table)")
     goal, stimulus = goal or Goal(), stimulus or Stimulus()
     spec = resolved(spec)
     design = design_filter(spec)
-    sweep = _filled(sweep or Sweep(), design, goal)
+    asked = sweep or Sweep()
+    sweep = _filled(asked, design, goal)
     work = _Work(design, executor, Journal(Path(journal) if journal else None))
     with _quiet():
         points = work.pinned(sweep.points())
+        if sweep.quantizer != asked.quantizer:
+            points = work.without_idle_searches(points, goal)
         longest = max(point.taps or len(design.taps) for point in points)
         records = work.measured(points, make_bench(stimulus, design, longest))
         study = Study(
@@ -120,6 +125,7 @@ class _Work:
 
     def __init__(self, design: Design, executor: Executor | None, journal: Journal) -> None:
         self._design, self._executor, self._journal = design, executor, journal
+        self._chosen: set[Point] = set()
         # The taps stand for the coefficient file, wherever it is now.
         spec = design.spec
         self._key = fingerprint(
@@ -140,7 +146,26 @@ class _Work:
         taps = built.get("taps", len(self._design.taps))
         return [point._replace(taps=taps) for point in points]
 
+    def without_idle_searches(self, points: list[Point], goal: Goal) -> list[Point]:
+        """The points, less the searches at a width where rounding already meets the bands.
+
+        They take most of the time, and only lose SQNR. A multiplierless one also saves adders.
+        """
+        spec = self._design.spec
+        if spec.hardware.architecture is Architecture.MULTIPLIERLESS:
+            return points
+        rounded = {point: point._replace(quantizer=Quantizer.ROUND).words_part for point in points}
+        self._choose("rounded coefficients", list(rounded.values()))
+
+        def is_idle(point: Point) -> bool:
+            has_width = point.coefficient_bits or spec.fixed.coefficients.bits
+            serves = goal.ignore_bands or self.words(rounded[point]).get("meets_bands")
+            return point.quantizer is Quantizer.SEARCH and bool(has_width and serves)
+
+        return [point for point in points if not is_idle(point)]
+
     def _choose(self, what: str, points: list[Point]) -> None:
+        self._chosen.update(points)
         keys = {point: fingerprint(self._key, point) for point in points}
         missing = [point for point in keys if keys[point] not in self._journal.records]
         progress = _Progress(what, len(keys), len(missing))
@@ -150,7 +175,8 @@ class _Work:
             progress.advance(1)
 
     def measured(self, points: list[Point], bench: Bench) -> dict[Point, Record]:
-        self._choose("sets of coefficients", [point.words_part for point in points])
+        fresh = [point.words_part for point in points if point.words_part not in self._chosen]
+        self._choose("sets of coefficients", fresh)
         signals = [
             (s.values.shape, s.lead, fingerprint(s.values.tobytes()))
             for s in (*bench.signals, bench.tone)

@@ -44,6 +44,7 @@ def choose_words(first: Design, point: Point) -> Record:
         "words": list(quantized.fir.coefficients),
         "format": asdict(quantized.fir.coefficient),
         "quantizer": quantized.quantizer and quantized.quantizer.value,
+        "meets_bands": quantized.response.meets_spec,
     }
 
 

@@ -131,6 +131,15 @@ def test_the_best_spec_builds_the_cheapest_point_that_meets_the_goal(tmp_path, c
     assert again.arithmetic_sqnr_db == pytest.approx(best.arithmetic_sqnr_db, abs=1)
 
 
+def test_an_sqnr_goal_searches_only_the_widths_at_which_rounding_misses_the_bands():
+    spec, goal = make({"bands": BANDS}), Goal(min_sqnr=40)
+    study = run_study(spec, Sweep(coefficient_bits=[6, 20]), goal=goal)
+    found = [(r.coefficient_bits, r.quantizer, r.meets_bands) for r in study.results]
+    assert found == [(6, "round", False), (6, "search", False), (20, "round", True)]
+    named = run_study(spec, Sweep(coefficient_bits=[20], quantizer=["round", "search"]), goal=goal)
+    assert [result.quantizer for result in named.results] == ["round", "search"]
+
+
 def test_a_length_that_the_filter_cannot_have_is_skipped():
     high = [BANDS[1] | {"from": 0, "to": 0.1}, BANDS[0] | {"from": 0.25, "to": 0.5}]
     spec = make({"bands": high, "type": 1}, fixed={"quantizer": "round"})
