@@ -5,6 +5,7 @@ This also covers Intel's FIR text files, and the files of `$readmemh` and `$read
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from firgen.coefficients import indexed
 from firgen.coefficients.blocks import Block, find_blocks, is_hexadecimal, is_numbers
@@ -14,6 +15,8 @@ from firgen.errors import InputError
 from firgen.tables import blanked, cells, comma_is_decimal, excerpt, uncomment
 
 Rows = list[list[Token]]
+
+_EMPTY = re.compile(r'[,;"][,;"\s]*')
 
 
 def read(text: str, radix: int | None) -> list[Listing | Table]:
@@ -32,10 +35,30 @@ def read(text: str, radix: int | None) -> list[Listing | Table]:
     comma = comma_is_decimal([line.text for block in blocks for line in block.lines])
     if banks := _banks(text, [token for block in blocks for token in _flat(_rows(block, comma))]):
         return list(banks)
-    found = [_shaped(block, comma) for block in _joined(blocks, comma)]
+    found = []
+    for block in _joined(blocks, comma):
+        found.append(item := _shaped(block, comma))
+        gaps = _gaps(block, lines)
+        if isinstance(item, Listing) and gaps and len(item.tokens) == len(block.lines):
+            item.warnings.append(
+                f"line {gaps[0]} is empty, and is skipped. If a tap belongs there, write 0."
+            )
     if footer and isinstance(last := found[-1], Listing):
         last.warnings.append(f"line {footer.line}: {excerpt(footer.text)} is not read as a tap.")
     return found
+
+
+def _gaps(block: Block, lines: list[tuple[Token, str]]) -> list[int]:
+    """Where empty lines part a block, as a spreadsheet's empty cells do in a column."""
+    gaps = []
+    for above, below in pairwise(block.lines):
+        between = lines[above.line : below.line - 1]
+        if empty := next((line for line, _ in between if _EMPTY.fullmatch(line.text)), None):
+            raise empty.fault("this row has only empty cells. Write 0 for a zero, or remove it.")
+        if between and not any(comment for _, comment in between):
+            gaps.append(above.line + 1)
+    is_double_spaced = 1 < len(gaps) == len(block.lines) - 1
+    return [] if is_double_spaced else gaps
 
 
 def _rows(block: Block, decimal_comma: bool) -> Rows:

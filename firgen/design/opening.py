@@ -1,5 +1,6 @@
 """Opening what stands for a spec: a spec file, or a file of coefficients."""
 
+import re
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -7,6 +8,9 @@ from pathlib import Path
 from firgen.coefficients import looks_like_spec
 from firgen.errors import InputError
 from firgen.spec import Spec, check_name, load_spec, parse_spec
+from firgen.text import read_bytes
+
+_MANIFEST = re.compile(rb'"formats":\s*\{\s*"input":')
 
 
 def open_spec(
@@ -27,8 +31,15 @@ def open_spec(
     path = Path(path)
     options = {"set": set, "column": column, "radix": radix, "width": width}
     options = {key: value for key, value in options.items() if value is not None}
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Give a spec or a coefficient file.")
     if looks_like_spec(path):
         spec = load_spec(path)
+    elif set is None and _MANIFEST.search(read_bytes(path)):
+        raise InputError(
+            f"{path}: this is what firgen made of a spec. Give that spec, or --set coefficients "
+            "for the words alone, without their formats and rates."
+        )
     else:
         table = {"filter": {"coefficients": path.name}}
         spec = parse_spec(table, name=path.stem, folder=path.parent, source=str(path))

@@ -66,3 +66,13 @@ def test_a_coefficient_file_with_options(design):
     assert "warning: The taps are nearly symmetric" in err
     _, out, err = design("ffe\n3e8\n7d0\n3e9\nffe\n", *options, "--symmetrize", name="taps.txt")
     assert json.loads(out)["float_coefficients"] == [-2, 1000, 2000, 1000, -2] and not err
+
+
+def test_a_manifest_is_not_taken_for_a_spec(design, tmp_path, capsys):
+    design(SPEC)
+    main(["quantize", str(tmp_path / "a.toml"), "--json"])
+    manifest = capsys.readouterr().out
+    status, _, err = design(manifest, name="a.json")
+    assert status == 2 and "without their formats and rates" in err
+    _, out, _ = design(manifest, "--set", "coefficients", "--json", name="a.json")
+    assert json.loads(out)["float_coefficients"] == json.loads(manifest)["coefficients"]

@@ -151,6 +151,7 @@ def test_ordinary_small_filters_raise_no_doubt(read, words):
         (lines(WORDS, "{i} {}"), WORDS, "row numbers"),
         (lines(WORDS) + "Total,104\n", WORDS, "line 6: 'Total,104' is not read"),
         (lines(WORDS * 2), WORDS * 2, "2 filters end to end"),
+        ("-3\n\n70\n20\n-3\n", (-3, 70, 20, -3), "line 2 is empty"),
     ],
 )
 def test_a_guess_is_reported(read, text, values, warning):
@@ -165,6 +166,8 @@ def test_a_guess_is_reported(read, text, values, warning):
     [
         ("", "no coefficients"),
         ("just words\n", "no coefficients"),
+        ('-3\n""\n70\n""\n-3\n', "line 2: this row has only empty cells"),
+        ("-3,1\n,\n70,2\n", "line 2: this row has only empty cells"),
         (b"\x7fELF\x02\x01\x00\x00\x00", "neither text nor"),
         ("0\n0.0\n", "every coefficient is zero"),
         (lines(range(20000)), "the limit is 16384"),
