@@ -16,7 +16,7 @@ from firgen.design.methods import check_bands, draft
 from firgen.design.result import Design
 from firgen.errors import InputError
 from firgen.spec import FilterSpec, Spec
-from firgen.spec.kinds import whole
+from firgen.spec.kinds import expect, whole
 from firgen.spec.limits import MAX_TAPS
 from firgen.spec.rules import method_of
 
@@ -29,6 +29,7 @@ def design_filter(spec: Spec) -> Design:
     A design that misses its bands is returned, with `response.meets_spec` false and `advice`.
     Its warnings are also logged. A spec that no filter can follow raises `InputError`.
     """
+    expect(spec, Spec, "design_filter", "load_spec(path) or parse_spec(table)")
     design = _design(spec)
     for warning in design.warnings:
         log.warning(warning)

@@ -11,6 +11,7 @@ from firgen.fixed.noise import predict_noise
 from firgen.fixed.recursive import ResonatorFir
 from firgen.fixed.rounding import output_limits, round_words
 from firgen.fixed.terms import folded_range
+from firgen.spec.kinds import expect
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,7 @@ class ErrorAnalysis:
 
 def analyze_errors(fir: FixedFir) -> ErrorAnalysis:
     """Work out the worst cases exactly, and predict the errors of rounding."""
+    expect(fir, FixedFir, "analyze_errors", "quantize_filter(design).fir")
     if isinstance(fir, ResonatorFir):
         raise InputError(
             "a frequency-sampling structure rounds inside its loops, so it has bounds and no "

@@ -1,6 +1,7 @@
 """What would help, where the words miss the bands. Each figure that is named has been tried."""
 
 from firgen.optimize.candidate import Candidate
+from firgen.optimize.lengths import cheapest, longer_counts
 from firgen.optimize.widths import Widths
 from firgen.spec import FormatSpec, Quantizer
 
@@ -13,6 +14,17 @@ def plain_rounding(widths: Widths) -> Candidate | None:
     return unbound.fewest_rounded(range(2, unbound.rounder.widths.stop))
 
 
+def _with_more_taps(widths: Widths, enough: Candidate, missed: int) -> Candidate:
+    """Fewer bits than `enough`, if the taps that a build may add make them do."""
+    if not longer_counts(widths.design, 0, 1):
+        return enough
+    free = cheapest(widths.with_fixed(coefficients=FormatSpec()))
+    if not free or not missed < (bits := free[1].format.bits) < enough.format.bits:
+        return enough
+    found = cheapest(widths.with_fixed(coefficients=FormatSpec(bits=bits)))
+    return found[1] if found else enough
+
+
 def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
     """Nothing where the bands are met. `widths` is left out for words that were given."""
     design = chosen.design
@@ -23,6 +35,8 @@ def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
     asked, bits, advice = widths.rounder.asked, chosen.format.bits, []
     unbound = widths.with_fixed(coefficients=FormatSpec())
     if enough := unbound.fewest(range(bits, unbound.rounder.widths.stop)):
+        if asked.fraction is None:
+            enough = _with_more_taps(widths, enough, bits)
         wanted = f"bits = {enough.format.bits}"
         if asked.fraction is not None:
             wanted += f", fraction = {enough.format.fraction}"

@@ -21,6 +21,8 @@ from firgen.optimize.unknowns import is_minimax
 from firgen.optimize.widths import Widths
 from firgen.spec import Architecture, Quantizer
 from firgen.spec.combinations import resolved
+from firgen.spec.kinds import expect
+from firgen.spec.rules import method_of
 from firgen.spec.units import decibels
 
 _log = logging.getLogger(__name__)
@@ -77,6 +79,7 @@ def quantize_filter(design: Design) -> Quantized:
     Where the spec leaves out the bits or the taps, the cheapest that meet the bands are chosen.
     Missed bands are a result, with `advice`, and not an error.
     """
+    expect(design, Design, "quantize_filter", "design_filter(spec)")
     result = _quantize(replace(design, spec=resolved(design.spec)))
     level = passband_level(result.design, result.fir.taps, result.response)
     for warning in range_warnings(result.fir, level):
@@ -154,7 +157,8 @@ def _notes(first: Design, chosen: Candidate, plain: Candidate | None) -> tuple[s
             f"The response of the words is within {decibels(change):.1f} dB of the real taps', "
             "counted from its peak."
         )
-        if change > _COARSE and not _has_limits(design):
+        # Bands say all that was asked of a design, but not of a pulse or of the user's own taps.
+        if change > _COARSE and not (_has_limits(design) and method_of(design.spec.filter)):
             _log.warning(
                 f"{design.spec.source}: coefficients of {chosen.format} change the response by "
                 f"up to {100 * change:.2g}% of its peak. Give fixed.coefficients more bits."

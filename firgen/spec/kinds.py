@@ -41,6 +41,14 @@ def refuse(place: str, value: Any, wants: str) -> NoReturn:
     raise InputError(f"{place} is {show(value)}. Give {wants}.")
 
 
+def expect(value: Any, kind: type, function: str, source: str) -> None:
+    """Refuse the result of the wrong stage as an argument of a public function."""
+    if not isinstance(value, kind):
+        raise InputError(
+            f"{function} takes a {kind.__name__}, not {type(value).__name__}. Give it {source}."
+        )
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a slip for."""
     known = list(known)

@@ -108,6 +108,11 @@ def test_coarse_rounding_that_no_band_checks_draws_a_warning(caplog):
     assert "change the response by up to" in caplog.text
 
 
+def test_given_taps_that_loose_bands_let_go_draw_a_warning(caplog):
+    result = quantize(coefficients=[0.5, 0.35, 0.1, 0.05], bands=lowpass(0.03, 0.45, 0.03, 0.3))
+    assert result.response.meets_spec and "change the response by up to" in caplog.text
+
+
 def test_rounding_takes_the_fewest_bits_that_meet_the_bands():
     result = quantize(ROUND, bands=lowpass(), taps=27)
     format, taps = result.fir.coefficient, np.array(result.design.taps)
@@ -168,6 +173,13 @@ def test_the_advice_on_a_miss_works():
     enough = int(re.search(r"bits = (\d+)", advice)[1])
     assert quantize({**bits(enough), **ROUND}, bands=lowpass(), taps=27).response.meets_spec
     assert ('"search"' in advice) == quantize(bits(9), bands=lowpass(), taps=27).response.meets_spec
+
+
+def test_the_advised_width_counts_on_the_taps_that_a_build_may_add():
+    bands = [band(0, 0.1, 1, ripple_db=0.1), band(0.2, 0.5, 0, attenuation_db=60)]
+    advised = int(re.search(r"bits = (\d+)", quantize(bits(8), bands=bands).advice[0])[1])
+    assert advised <= quantize(bands=bands).fir.coefficient.bits
+    assert error_of(quantize(bits(advised), bands=bands), lowpass(ripple=0.005757, leak=0.001)) <= 1
 
 
 def test_too_few_taps_are_blamed_on_the_taps():
