@@ -29,6 +29,8 @@ def use_verilator_wheel() -> None:
 
 
 def main() -> int:
+    # Started from within pytest, the runner would exit with 0 when there are no results.
+    os.environ.pop("PYTEST_CURRENT_TEST", None)
     default = "icarus" if shutil.which("iverilog") else "verilator"
     simulator = sys.argv[1] if len(sys.argv) > 1 else default
     name = (HERE / "vectors" / "core.txt").read_text().strip()

@@ -60,6 +60,8 @@ async def core_equals_model(dut):
 
 
 def main(folder):
+    # Started from within pytest, the runner would exit with 0 when there are no results.
+    os.environ.pop("PYTEST_CURRENT_TEST", None)
     (verilog,) = Path(folder).resolve().glob("*.v")
     with tempfile.TemporaryDirectory() as scratch:
         runner = get_runner("icarus")

@@ -146,6 +146,8 @@ class _RunWriter:
         gap, stall = gaps(contract, pace, rng, beats), stalls(contract, pace, rng, given)
         if not written.inputs and self._timing():
             gap[0] = 1  # a core is ready one clock after its reset
+        elif not written.inputs and beats:
+            gap[0] += rng.choice([0, 0, 1, contract.settling])
         if given and self.cut_at == written.outputs:
             stall[0] = 2 * contract.longest_pause
         elif given and not written.outputs and pace is Pace.HELD and contract.handshake:

@@ -29,8 +29,7 @@ def shell(command, folder):
     """Run a command where importing firgen fails."""
     (folder.parent / "firgen.py").write_text("raise ImportError")
     tools = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    env = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
-    env |= {"PATH": tools, "PYTHONPATH": str(folder.parent)}
+    env = os.environ | {"PATH": tools, "PYTHONPATH": str(folder.parent)}
     done = subprocess.run(command, shell=True, cwd=folder, env=env, capture_output=True, text=True)
     return done.returncode, done.stdout + done.stderr
 
@@ -69,6 +68,12 @@ def test_vectors_that_are_cut_short_or_missing_fail(folder, name):
     path.unlink()
     status, output = shell(command, folder / "sim")
     assert status != 0 and "cannot open" in output
+
+
+@needs("iverilog")
+def test_a_cocotb_bench_that_never_runs_fails(folder):
+    (folder / "sim/cocotb_bench.py").write_text("raise ImportError")
+    assert shell("python run.py", folder / "sim")[0] != 0
 
 
 @needs("iverilog")

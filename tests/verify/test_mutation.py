@@ -84,7 +84,7 @@ def test_98_of_100_faults_are_caught_or_proved_harmless(tmp_path, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["systolic", "serial"])
-def test_no_fault_that_the_bench_catches_is_proved_harmless(tmp_path, monkeypatch, name):
+def test_no_fault_that_the_bench_catches_is_proved_harmless(tmp_path, monkeypatch, caplog, name):
     fir, options = CORES[name]
     with monkeypatch.context() as patch:
         patch.setattr(proof, "find_spec", lambda name: None)
@@ -94,4 +94,6 @@ def test_no_fault_that_the_bench_catches_is_proved_harmless(tmp_path, monkeypatc
     # With hardly any simulation, it is the model checker that must find each difference.
     monkeypatch.setattr(proof, "_SIMULATED_CLOCKS", 4)
     assert len(real) > 15
+    caplog.clear()
     assert not any(proof.harmless(design, "core", real, tmp_path))
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]

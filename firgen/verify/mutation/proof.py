@@ -30,7 +30,7 @@ _PROOF_SECONDS = 90
 _READ = """
 read_verilog -nosynthesis -nomem2reg faults.v; hierarchy -top {name}
 expose -input {name}/w:{switch}
-proc -noopt; flatten; opt -nodffe -nosdff -keepdc -mux_undef; memory_collect; opt_clean
+proc -noopt; flatten -noscopeinfo; opt -nodffe -nosdff -keepdc -mux_undef; memory_collect; opt_clean
 select -set data {inputs} %% %co*; setattr -set data 1 @data t:* %i
 select -set control t:* @data %d t:$dff %d t:$mem_v2 %d; select @control
 techmap; select -clear; opt_clean; write_json netlist.json
