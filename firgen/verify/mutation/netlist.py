@@ -1,12 +1,14 @@
 """A core as Yosys reads it: control as single gates, and the datapath as whole words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 # A net's number, or one of "0", "1" and "x".
 Bit = int | str
 Bits = tuple[Bit, ...]
+
+DATA_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast", "s_axis_coef_tdata", "din")
 
 
 class UnsupportedError(Exception):
@@ -22,7 +24,7 @@ class Cell:
     output: Bits
     data: bool = False
     initial: Bits = ()
-    name: str = field(default="")  # of a port, or of a memory's word
+    name: str = ""  # of a port, or of a memory's word
 
 
 class Netlist:
@@ -119,6 +121,3 @@ class Netlist:
         ):
             word = read(address, words)
             self._add(Cell("$mux", {"S": ("0",), "B": word, "A": word}, output, data))
-
-
-DATA_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast", "s_axis_coef_tdata", "din")
