@@ -98,6 +98,9 @@ def plan(contract: Contract, budget: Budget, seed: int) -> Iterator[Run]:
         )
     room = {Rank.ALWAYS: inf, Rank.IMPORTANT: budget.important, Rank.USEFUL: budget.useful}
     yield Run("directed", Pace.LIGHT, tape().windows(directed_windows(contract, seed), room))
+    if (whole := fir.channels * history + burst) <= budget.useful:
+        # The memories still hold the last run's samples, which must not show.
+        yield Run("first pass with gaps", Pace.SPARSE, [tape().noise(whole)])
     if fir.reloadable:
         yield from reload_runs(contract, rng, budget.useful)
     rough = min(budget.random, 4 * DEFAULT_SAMPLES, max(budget.useful // 2, 2 * burst))

@@ -18,6 +18,7 @@ class Pace(Enum):
     SLOWER = auto()  # the same, with gaps at random
     EAGER = auto()  # as fast as the core takes it
     HELD = auto()  # the same, but the first output waits until the core is full
+    SPARSE = auto()  # the core falls idle before every input
     LIGHT = auto()  # a few gaps and stalls
     ROUGH = auto()  # many, short and long
     WARY = auto()  # tready rises only after tvalid
@@ -62,6 +63,8 @@ def gaps(contract: Contract, pace: Pace, rng: np.random.Generator, count: int) -
     """The idle clocks before each of `count` input beats."""
     timed = pace in (Pace.STATED, Pace.SLOWER)
     least = contract.stated_period - 1 if timed or not contract.handshake else 0
+    if pace is Pace.SPARSE:
+        return contract.period + rng.integers(0, 2, count)
     if pace in (Pace.STATED, Pace.EAGER, Pace.HELD):
         return np.full(count, least)
     return least + _pauses(contract, contract.period, pace, rng, count)
@@ -69,7 +72,7 @@ def gaps(contract: Contract, pace: Pace, rng: np.random.Generator, count: int) -
 
 def stalls(contract: Contract, pace: Pace, rng: np.random.Generator, count: int) -> Words:
     """The clocks for which each of `count` output beats is kept waiting."""
-    if pace in (Pace.STATED, Pace.SLOWER, Pace.EAGER, Pace.HELD) or not contract.handshake:
+    if pace not in (Pace.LIGHT, Pace.ROUGH, Pace.WARY) or not contract.handshake:
         return np.zeros(count, np.int64)
     return (pace is Pace.WARY) + _pauses(contract, contract.output_period, pace, rng, count)
 
