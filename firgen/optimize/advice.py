@@ -56,4 +56,4 @@ def advise(chosen: Candidate, widths: Widths | None = None) -> tuple[str, ...]:
         advice.append(
             "More taps leave more margin for short words: give more, or leave filter.taps out."
         )
-    return tuple(advice)
+    return tuple(advice) or ("Give every band a limit, or ease those that are missed.",)

@@ -126,6 +126,8 @@ def _layout(path: Path, expected: int) -> _Layout:
     is_hex = len(above) == len(lines[first]) and re.fullmatch("[0-9a-fA-F]{4,}", above)
     if is_hex or (NUMBER.fullmatch(cells(above)[-1]) and not re.search("[=:]", above)):
         log.warning("%s: line %d, %s, is skipped as a title.", path, first, excerpt(above))
+    elif above == '""':
+        log.warning("%s: line %d is an empty cell, and is skipped.", path, first)
     rows = [line for line in lines[first:] if any(cells(line))]
     margin = _margin(rows, False)
     as_columns = expected > 1 and all(

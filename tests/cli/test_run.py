@@ -166,6 +166,7 @@ def test_options(run, tmp_path):
     assert "1 of 2 channels" in result["stderr"]
     assert "skipped as a title" in run(WIRE, "out.npy", content="about 5\n1\n2\n")["stderr"]
     assert "skipped as a title" in run(WIRE, "out.npy", content="ffff\n0001\n0002\n")["stderr"]
+    assert "line 2 is an empty cell" in run(WIRE, "out.npy", content='x\n""\n2\n')["stderr"]
     assert run(WIRE, "out.npy", content="1.0\n-1.0\n2.5\n")["clipped_inputs"] == 2
 
 

@@ -182,6 +182,13 @@ def test_the_advised_width_counts_on_the_taps_that_a_build_may_add():
     assert error_of(quantize(bits(advised), bands=bands), lowpass(ripple=0.005757, leak=0.001)) <= 1
 
 
+def test_a_miss_that_no_width_mends_still_has_advice():
+    bands = [band(0, 0.25, 1000, weight=10), band(0.35, 0.4, 0, attenuation_db=40)]
+    pulse = {"shape": "root_raised_cosine", "rolloff": 0.3, "span": 4, "samples_per_symbol": 3}
+    result = quantize({"gain": "free", **ROUND}, bands=bands, **pulse)
+    assert not result.response.meets_spec and "every band a limit" in result.advice[0]
+
+
 def test_too_few_taps_are_blamed_on_the_taps():
     result = quantize(bands=lowpass(), taps=11)
     assert result.fir.coefficient.bits == 16
