@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from firgen.pipeline import build
+from firgen.pipeline.building import build
 from tests.report.filters import LONG, LOWPASS, Page, quantized, spec
 from tests.verify.builds import needs
 

@@ -14,7 +14,7 @@ from firgen.design import measure
 from firgen.emit.manifest import describe
 from firgen.errors import InputError
 from firgen.fixed import FixedFir, Format
-from firgen.pipeline import build
+from firgen.pipeline.building import build
 from firgen.report import refresh_report, report_html
 from firgen.spec import Band
 from firgen.synth.result import Synthesis, store_synthesis
