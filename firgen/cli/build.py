@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from firgen.cli.output import print_json, print_rows
 from firgen.cli.quantize import quantized_rows
-from firgen.cli.source import add_source_arguments, open_source
-from firgen.cli.summary import Row
+from firgen.cli.source import add_source_arguments, names_a_build, open_source
+from firgen.cli.summary import Row, band_rows, format_rows, gain_row
 from firgen.cli.verify import add_simulation_arguments, verdict_rows
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_source_arguments(parser)
+    add_source_arguments(parser, "a spec, a file of coefficients, or a manifest to build again")
     parser.add_argument(
         "-o", "--output", type=Path, metavar="DIR", help="the build folder (default: build/NAME)"
     )
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from firgen.pipeline.building import build
 
-    spec = open_source(args)
+    spec = _stored(args) if names_a_build(args) else open_source(args)
     result = build(
         spec,
         args.output or Path("build", spec.name),
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         return 0 if result.passed else 1
     rows = [
         ("name", spec.name),
-        *quantized_rows(result.quantized),
+        *(quantized_rows(result.quantized) if result.quantized else _stored_rows(result.manifest)),
         *_error_rows(result.errors),
         *_hardware_rows(result.manifest),
         ("written", f"{result.folder / spec.name}.v, with its manifest and report.html"),
@@ -54,6 +54,24 @@ def run(args: argparse.Namespace) -> int:
         rows.append(("verdict", "not verified"))
     print_rows(rows)
     return 0 if result.passed else 1
+
+
+def _stored(args: argparse.Namespace) -> "Manifest":
+    from dataclasses import replace
+
+    from firgen.emit.manifest import Manifest
+
+    manifest = Manifest.load(args.spec)
+    return replace(manifest, name=args.name or manifest.name)
+
+
+def _stored_rows(manifest: "Manifest") -> list[Row]:
+    return [
+        ("taps", str(len(manifest.fir.coefficients))),
+        *format_rows(manifest.fir, "from the manifest"),
+        gain_row(manifest.response),
+        *band_rows(manifest.response, manifest.sample_rate),
+    ]
 
 
 def _error_rows(errors: "ErrorAnalysis | None") -> list[Row]:

@@ -1,16 +1,12 @@
 """Write the quantized coefficients as .coe, .mif, hex, CSV, a C header or a VHDL package."""
 
 import argparse
-import re
 from pathlib import Path
 
 from firgen.cli.output import print_json, print_rows
-from firgen.cli.source import add_source_arguments, open_source
+from firgen.cli.source import add_source_arguments, names_a_build, open_source
 from firgen.cli.summary import band_rows, text_rows
 from firgen.errors import InputError
-from firgen.text import read_text
-
-_READING_OPTIONS = ("set", "column", "radix", "width", "symmetrize")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,9 +27,7 @@ def run(args: argparse.Namespace) -> int:
     from firgen.spec import check_name
 
     advice: tuple[str, ...] = ()
-    if _is_build(args.spec):
-        if option := next((key for key in _READING_OPTIONS if getattr(args, key)), None):
-            raise InputError(f"{args.spec}: --{option} has no use with a build. Leave it out.")
+    if names_a_build(args):
         path, manifest = read_manifest(args.spec)
         _refuse_to_replace(args.output, path)
         fir = fir_from_json(manifest, str(path))
@@ -76,10 +70,6 @@ def run(args: argparse.Namespace) -> int:
         written = f"{args.output} ({format}): {len(fir.coefficients)} words of {word}{verdict}"
         print_rows([*rows, *text_rows("advice", advice), ("wrote", written)])
     return 0 if response.meets_spec else 1
-
-
-def _is_build(path: Path) -> bool:
-    return path.is_dir() or bool(re.match(r'(?s)\s*\{.*"formats"\s*:', read_text(path)))
 
 
 def _refuse_to_replace(output: Path, source: Path) -> None:

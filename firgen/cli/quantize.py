@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from firgen.cli.output import print_json, print_rows
 from firgen.cli.plotting import add_plot_argument, write_plot
 from firgen.cli.source import add_source_arguments, open_source
-from firgen.cli.summary import Row, band_rows, gain_row, taps_row, text_rows
+from firgen.cli.summary import Row, band_rows, format_rows, gain_row, taps_row, text_rows
 
 if TYPE_CHECKING:
     from firgen.optimize import Quantized
@@ -42,14 +42,9 @@ def quantized_rows(quantized: "Quantized") -> list[Row]:
     origin = {None: "as given", "round": "rounded", "search": "searched"}[quantized.quantizer]
     if quantized.rounding_bits:
         origin += f" (plain rounding needs {quantized.rounding_bits} bits)"
-    rounding = f", {fir.rounding}" if fir.output_shift > 0 else ""
     return [
         taps_row(design),
-        ("coefficients", f"{fir.coefficient}, {origin}"),
-        ("input", str(fir.input)),
-        *([("product", str(fir.product))] if fir.product else []),
-        ("accumulator", str(fir.sum_format)),
-        ("output", f"{fir.output}{rounding}, {fir.overflow}"),
+        *format_rows(fir, origin),
         gain_row(quantized.response),
         *band_rows(quantized.response, design.spec.filter.sample_rate),
         *text_rows("note", (*design.notes, *quantized.notes)),

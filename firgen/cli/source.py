@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from firgen.errors import InputError
+
 if TYPE_CHECKING:
     from firgen.spec import Spec
 
@@ -28,6 +30,18 @@ def add_source_arguments(
     group.add_argument(
         "--symmetrize", action="store_true", help="make nearly symmetric taps symmetric, to fold"
     )
+
+
+def names_a_build(args: argparse.Namespace) -> bool:
+    """Whether SPEC is a build's folder or manifest, with no option that is for other files."""
+    from firgen.design.opening import is_build
+
+    if not is_build(args.spec):
+        return False
+    for option in ("set", "column", "radix", "width", "symmetrize"):
+        if getattr(args, option):
+            raise InputError(f"{args.spec}: --{option} has no use with a build. Leave it out.")
+    return True
 
 
 def open_source(args: argparse.Namespace) -> "Spec":

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from firgen.design import BandResponse, Design, Response
+    from firgen.fixed import FixedFir
 
 Row = tuple[str, str]
 
@@ -16,6 +17,18 @@ def taps_row(design: "Design") -> Row:
 
     phase = f"type {TYPE_NAMES[design.type]}" if design.type else "no symmetry"
     return "taps", f"{len(design.taps)}, {phase}, {design.method.replace('_', ' ')}"
+
+
+def format_rows(fir: "FixedFir", origin: str) -> list[Row]:
+    """Each format. `origin` says where the words came from."""
+    rounding = f", {fir.rounding}" if fir.output_shift > 0 else ""
+    return [
+        ("coefficients", f"{fir.coefficient}, {origin}"),
+        ("input", str(fir.input)),
+        *([("product", str(fir.product))] if fir.product else []),
+        ("accumulator", str(fir.sum_format)),
+        ("output", f"{fir.output}{rounding}, {fir.overflow}"),
+    ]
 
 
 def gain_row(response: "Response") -> Row:

@@ -8,9 +8,14 @@ from pathlib import Path
 from firgen.coefficients import looks_like_spec
 from firgen.errors import InputError
 from firgen.spec import Spec, check_name, load_spec, parse_spec
-from firgen.text import read_bytes
+from firgen.text import read_text
 
-_MANIFEST = re.compile(rb'"formats":\s*\{\s*"input":')
+_MANIFEST = re.compile(r'\s*\{.*"formats"\s*:', re.DOTALL)
+
+
+def is_build(path: Path) -> bool:
+    """Whether a path is a folder or a manifest, and not a spec or a file of coefficients."""
+    return path.is_dir() or bool(_MANIFEST.match(read_text(path)))
 
 
 def open_spec(
@@ -35,7 +40,7 @@ def open_spec(
         raise InputError(f"{path}: this is a folder. Give a spec or a coefficient file.")
     if looks_like_spec(path):
         spec = load_spec(path)
-    elif set is None and _MANIFEST.search(read_bytes(path)):
+    elif set is None and is_build(path):
         raise InputError(
             f"{path}: this is what firgen made of a spec. Give that spec, or --set coefficients "
             "for the words alone, without their formats and rates."

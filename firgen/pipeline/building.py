@@ -1,13 +1,14 @@
 """The stages in a row, from a spec to a verified build folder."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from firgen.design import design_filter, open_spec
+from firgen.design.opening import is_build
 from firgen.display import Displayed
 from firgen.emit.folder import write_build
 from firgen.emit.manifest import Manifest, describe
@@ -29,10 +30,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class BuildResult(Displayed):
-    """What `build` made. `verdict` is None if the core was not verified."""
+    """What `build` made. `verdict` is None if the core was not verified, and `quantized` if it
+    was built again from a manifest."""
 
     folder: Path
-    quantized: Quantized
+    quantized: Quantized | None
     manifest: Manifest
     verdict: Verdict | None
 
@@ -45,6 +47,11 @@ class BuildResult(Displayed):
         """Whether the bands are met and, if the core was verified, it passed."""
         return self.manifest.response.meets_spec and (not self.verdict or self.verdict.passed)
 
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """What would help, where the bands are missed."""
+        return self.quantized.advice if self.quantized else ()
+
     @cached_property
     def errors(self) -> ErrorAnalysis | None:
         """Worst cases and predicted noise. A recursive structure has its bounds in the notes."""
@@ -55,14 +62,14 @@ class BuildResult(Displayed):
         """What `firgen build --json` prints: the manifest, and what came of it."""
         return self.manifest.to_json() | {
             "errors": self.errors and self.errors.to_json(),
-            "advice": list(self.quantized.advice),
+            "advice": list(self.advice),
             "verdict": self.verdict and self.verdict.to_json(),
             "passed": self.passed,
         }
 
 
 def build(
-    spec: Spec | str | PathLike[str],
+    spec: Spec | Manifest | str | PathLike[str],
     folder: str | PathLike[str],
     *,
     verify: bool = True,
@@ -72,15 +79,17 @@ def build(
 ) -> BuildResult:
     """Design, quantize, write the Verilog and all that goes with it, and verify it.
 
-    `spec` is a `Spec`, or the path of a spec or of a coefficient file. Missed bands and a failed
-    verdict are results: look at `passed`. An earlier build in `folder` is replaced as a whole.
+    `spec` is a `Spec`, or the path of a spec or of a coefficient file. Given a build's manifest or
+    folder, the core is generated again from the same words. Missed bands and a failed verdict are
+    results: look at `passed`. An earlier build in `folder` is replaced as a whole.
     """
-    spec = spec if isinstance(spec, Spec) else open_spec(spec)
+    if not isinstance(spec, Spec | Manifest):
+        spec = Manifest.load(spec) if is_build(Path(spec)) else open_spec(spec)
     folder = Path(folder)
     if verify:
         check_samples_and_seed(samples, seed)
         find_simulators(simulator)
-    quantized, manifest = _make(spec)
+    quantized, manifest = _make(spec) if isinstance(spec, Spec) else (None, _again(spec))
     log.info("Writing %s", folder / f"{spec.name}.v")
     files = handoff_files(manifest, emit_verilog(manifest))
     write_build(folder, files | {"report.html": report_html(manifest)})
@@ -89,6 +98,12 @@ def build(
         where = folder / f"{spec.name}.json"
         verdict = verify_build(where, simulator=simulator, samples=samples, seed=seed)
     return BuildResult(folder=folder, quantized=quantized, manifest=manifest, verdict=verdict)
+
+
+def _again(stored: Manifest) -> Manifest:
+    """The manifest with the figures of today's core, which a later release may have bettered."""
+    fresh = describe(stored.name, stored.fir, stored.options, response=stored.response)
+    return replace(stored, info=replace(fresh.info, reason=stored.info.reason), shell=fresh.shell)
 
 
 def _make(spec: Spec) -> tuple[Quantized, Manifest]:

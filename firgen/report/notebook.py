@@ -49,7 +49,7 @@ def to_html(result: Any) -> str:
         blocks, notes = facts.core_blocks(subject, manifest), manifest.notes
         if manifest is not result:
             banners.insert(0, verdict_status(result.verdict))
-            notes += result.quantized.advice
+            notes += result.advice
     return render(
         "report/notebook_filter.html.j2",
         name=subject.name,

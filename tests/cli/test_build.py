@@ -55,9 +55,7 @@ def test_a_spec_becomes_verified_verilog(build, tmp_path):
     top = {path.name for path in folder.iterdir() if path.is_file()}
     assert top == {"tiny.v", "tiny.json", "report.html"}
     lint(folder / "tiny.v")
-    stopband = freqz(FixedFir.load(folder / "tiny.json").taps, worN=np.linspace(0.25, 0.5), fs=1)[
-        1
-    ]
+    stopband = freqz(FixedFir.load(folder / "tiny.json").taps, worN=np.linspace(0.25, 0.5), fs=1)[1]
     assert np.abs(stopband).max() <= 0.01
 
 
@@ -76,6 +74,13 @@ def test_the_same_spec_gives_the_same_bytes(build, tmp_path):
     command = [sys.executable, "-m", "firgen", "build", "tiny.toml", "-o", "two", "--no-verify"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "verdict       not verified"
+    assert contents(tmp_path / "one") == contents(tmp_path / "two")
+
+
+def test_a_manifest_builds_the_same_folder_again(build, tmp_path, capsys):
+    build(BANDS + "decimation = 2\n", "-o", "one", "--no-verify")
+    assert main(["build", "one/tiny.json", "-o", "two", "--no-verify"]) == 0
+    assert "from the manifest" in capsys.readouterr().out
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
 
 

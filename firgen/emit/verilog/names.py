@@ -1,4 +1,4 @@
-"""Names for the cells, and their order: that in which their signals were made, as the data flows."""
+"""Names for the cells, and their order, which is that in which their signals were made."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
