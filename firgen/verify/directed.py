@@ -92,13 +92,15 @@ def directed_windows(
 
 
 def _resonances(fir: ResonatorFir) -> Iterator[Window]:
-    """Square waves that drive each resonator's own state to its worst cases."""
+    """Square waves that drive each resonator, and their sum, to the worst cases."""
     length, levels = len(fir.coefficients), (fir.input.min_word, fir.input.max_word)
-    for section in fir.structure.sections:
-        angle = 2 * pi * section.sample / fir.structure.length
-        rising = [sin(angle * (length - n)) >= 0 for n in range(length)]
+    angles = (2 * pi * section.sample / fir.structure.length for section in fir.structure.sections)
+    responses = [[sin(angle * (age + 1)) for age in range(length)] for angle in angles]
+    # Summing the taps undoes the zero that follows the resonators.
+    for response in (*responses, list(accumulate(fir.coefficients))):
         for flip in (False, True):
-            yield Window("resonance", Rank.IMPORTANT, 0, [levels[up ^ flip] for up in rising])
+            samples = [levels[(value >= 0) ^ flip] for value in reversed(response)]
+            yield Window("resonance", Rank.IMPORTANT, 0, samples)
 
 
 # A name, and the sums of which any one will do.
