@@ -97,7 +97,8 @@ def _resonances(fir: ResonatorFir) -> Iterator[Window]:
     angles = (2 * pi * section.sample / fir.structure.length for section in fir.structure.sections)
     responses = [[sin(angle * (age + 1)) for age in range(length)] for angle in angles]
     # Summing the taps undoes the zero that follows the resonators.
-    for response in (*responses, list(accumulate(fir.coefficients))):
+    responses.append(list(accumulate(fir.taps.tolist())))
+    for response in responses:
         for flip in (False, True):
             samples = [levels[(value >= 0) ^ flip] for value in reversed(response)]
             yield Window("resonance", Rank.IMPORTANT, 0, samples)
