@@ -8,6 +8,7 @@ subtraction. Every inner product is rounded down.
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -119,6 +120,14 @@ class Resonators:
         gain = np.abs(self._state_response(section)).sum() + self._state_tail(section)
         signal = gain * largest_input * 2**self.guard
         return math.ceil(_MARGIN * (signal + _ROUNDINGS * self._ringing(section)))
+
+    def sum_limit(self, sections: Sequence[Section], largest_input: int) -> int:
+        """A bound on the sum of the sections' trimmed and weighted states, which partly cancel."""
+        head = np.abs(sum(float(s.gain) * self._state_response(s) for s in sections)).sum()
+        tail = sum(abs(s.gain) * self._state_tail(s) for s in sections)
+        noise = sum(abs(s.gain) * (_ROUNDINGS * self._ringing(s) + 2**self.trim) for s in sections)
+        signal = (head + tail) * largest_input * 2**self.guard
+        return math.ceil(_MARGIN * (signal + noise) / 2**self.trim)
 
     def to_json(self) -> dict[str, Any]:
         """The `structure` of a manifest."""

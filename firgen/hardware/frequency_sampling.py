@@ -22,24 +22,39 @@ def build(feed: Feed) -> Sums:
     echo = rounded(pipe, echo, structure.fraction - structure.guard, Rounding.FLOOR, "")
     comb = pipe.register(pipe.add(sample.scaled(1 << structure.guard), echo.scaled(-1)), "comb")
 
-    weighted = {}
+    weighted: dict[Section, Word] = {}
     for section in structure.sections:
         state = _resonator(feed, fir, section, comb.plain())
         state = rounded(pipe, state, structure.trim, Rounding.FLOOR, "")
-        weighted[section.sample] = pipe.times(state, section.gain, f"product_{section.sample}")
-    level = [weighted.pop(0)] if 0 in weighted else []
+        weighted[section] = pipe.times(state, section.gain, f"product_{section.sample}")
+    level = [weighted.pop(section) for section in structure.sections if not section.sample]
     if not weighted:
         return feed.in_step(level)
 
-    # The shared zero shifts its input down, so that sum must be whole and may not wrap.
-    total = pipe.positive(pipe.tree(list(weighted.values()), wrap=False)).plain()
-    last = pipe.state(total, pipe.at(feed.accepted, total.stage).value, "zero_1")
+    total = pipe.positive(_sum(feed, fir, weighted)).plain()
+    # The states hold between samples, so a clock earlier this sum was that of the last sample.
+    last = replace(pipe.register(total, "zero_1"), stage=total.stage)
     leak = rounded(pipe, last, structure.decay + 1, Rounding.FLOOR, "")
     change = pipe.register(pipe.add(total, last.scaled(-1)).wrapped(pipe.sum_bits), "zero_0")
     total = change
     for number, word in enumerate([leak, *level], 2):
         total = pipe.register(pipe.add(total, word).wrapped(pipe.sum_bits), f"zero_{number}")
     return feed.in_step([total])
+
+
+def _sum(feed: Feed, fir: ResonatorFir, weighted: dict[Section, Word]) -> Word:
+    """A tree over neighbouring sections. It cannot wrap, since the shared zero shifts it down."""
+    pipe, level = feed.pipe, 0
+    nodes = [([section], word) for section, word in weighted.items()]
+    while len(nodes) > 1:
+        level, sums = level + 1, []
+        for (left, first), (right, second) in zip(nodes[::2], nodes[1::2], strict=False):
+            word = pipe.add(first, second)
+            limit = fir.structure.sum_limit(left + right, fir.largest_input) >> word.shift
+            word = word.within(max(word.low, -limit), min(word.high, limit))
+            sums.append((left + right, pipe.register(word, f"sum{level}_{len(sums)}")))
+        nodes = sums + nodes[2 * len(sums) :]
+    return nodes[0][1]
 
 
 def _resonator(feed: Feed, fir: ResonatorFir, section: Section, comb: Word) -> Word:

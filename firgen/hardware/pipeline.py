@@ -172,15 +172,14 @@ class Pipeline:
         product = replace(word, value=word.value * factor.value, low=low, high=high)
         return self.register(product, name)
 
-    def tree(self, words: Sequence[Word], suffix: str = "", *, wrap: bool = True) -> Word:
+    def tree(self, words: Sequence[Word], suffix: str = "") -> Word:
         """The sum, by one registered level of adders a clock. Like sizes pair, to stay narrow."""
         level = 0
         while len(words) > 1:
             level += 1
             words = sorted(words, key=lambda word: word.magnitude)
             pairs = zip(words[::2], words[1::2], strict=False)
-            sums = [self.add(*pair) for pair in pairs]
-            sums = [word.wrapped(self.sum_bits) for word in sums] if wrap else sums
+            sums = [self.add(*pair).wrapped(self.sum_bits) for pair in pairs]
             words = [
                 *(self.register(word, f"sum{level}{suffix}_{n}") for n, word in enumerate(sums)),
                 *words[2 * len(sums) :],

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from firgen.errors import InputError
+from firgen.fixed.recursive import ResonatorFir
 from firgen.verify.contract import Contract
 from firgen.verify.directed import Rank, directed_windows
 from firgen.verify.from_rest import brink_signals
@@ -16,6 +17,7 @@ from firgen.verify.tape import Tape, on_every_channel
 
 DEFAULT_SEED = 1
 DEFAULT_SAMPLES = 8000  # random ones, where the core is fast enough
+_RECURSIVE_SAMPLES = 500_000  # a fault in a guard bit moves an output about once in 100,000
 MAX_SAMPLES = 10**9
 
 _WORK = 3e8  # operators x clocks for one kind of stimulus: about a second of Verilator
@@ -55,6 +57,8 @@ class Budget:
             frame = contract.fir.channels * (contract.history + contract.fir.decimation)
             # A decimator gets more, as each output takes more.
             wanted = DEFAULT_SAMPLES * max(1, contract.fir.decimation // 8)
+            if isinstance(contract.fir, ResonatorFir):
+                wanted = _RECURSIVE_SAMPLES
             samples = max(min(max(wanted, 4 * frame), words // 2), frame + 16)
         elif samples < DEFAULT_SAMPLES:
             useful = min(useful, samples)

@@ -59,7 +59,9 @@ def _from_pairs(
     )
     value = Mux(second.value, (held - total.value).shift_right(1), held)
     # `result` is a clock late for what comes through `held`, and that is what its stage counts.
-    result = pipe.register(replace(shaped, value=value, stage=stage + 1), "result")
+    # A half may need one bit more than any output.
+    result = replace(shaped, value=value, stage=stage + 1).wrapped(pipe.sum_bits - 1)
+    result = pipe.register(result, "result")
 
     places = sequencer.column(
         lambda slot: slot.offset * feed.fir.channels,
