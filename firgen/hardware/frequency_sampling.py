@@ -47,7 +47,8 @@ def _sum(feed: Feed, fir: ResonatorFir, weighted: dict[Section, Word]) -> Word:
     pipe, level = feed.pipe, 0
     nodes = [([section], word) for section, word in weighted.items()]
     while len(nodes) > 1:
-        level, sums = level + 1, []
+        level += 1
+        sums: list[tuple[list[Section], Word]] = []
         for (left, first), (right, second) in zip(nodes[::2], nodes[1::2], strict=False):
             word = pipe.add(first, second)
             limit = fir.structure.sum_limit(left + right, fir.largest_input) >> word.shift
