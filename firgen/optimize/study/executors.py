@@ -10,6 +10,7 @@ from concurrent.futures import (
     BrokenExecutor,
     CancelledError,
     Executor,
+    Future,
     ProcessPoolExecutor,
     as_completed,
 )
@@ -24,6 +25,23 @@ log = logging.getLogger("firgen.study")
 MAX_JOBS = 1024
 
 _CONNECT_SECONDS = 10
+
+
+class _OwnPool(ProcessPoolExecutor):
+    """A pool whose workers are ended on any error.
+
+    Its futures are not cancelled first: Python 3.11 then hangs when it finds the workers gone.
+    """
+
+    def submit(self, task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """A worker that starts here inherits a blocked Ctrl-C, and so is safe while it imports."""
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(task, *args, **kwargs)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(task, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def completed(
@@ -45,8 +63,9 @@ def completed(
             "finished points are kept."
         ) from error
     finally:
-        for future in futures:
-            future.cancel()
+        if not isinstance(executor, _OwnPool):
+            for future in futures:
+                future.cancel()
 
 
 def _start_worker() -> None:
@@ -72,7 +91,7 @@ def local_executor(jobs: int | None) -> Iterator[Executor | None]:
         yield None
         return
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
+    with _OwnPool(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
         try:
             yield pool
         except BaseException:
