@@ -71,7 +71,7 @@ class Core(wiring.Component):
         super().__init__(_members(fir, options, self.output_lanes))
 
         # Built at once, and not in `elaborate`: the figures are read off the finished datapath.
-        self._pipe = pipe = Pipeline(fir.sum_format.bits)
+        self._pipe = pipe = Pipeline(fir.sum_format.bits, options.target)
         feed = self._feed()
         assert options.architecture is not None
         module = _MODULES.get(options.architecture, options.architecture)

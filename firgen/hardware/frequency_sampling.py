@@ -77,5 +77,6 @@ def _resonator(feed: Feed, fir: ResonatorFir, section: Section, comb: Word) -> W
         value = comb.value + last - last.shift_right(structure.decay + 1)
         pipe.adders += 2
     pipe.load(last, value, step)
+    pipe.keep_from_pre_adder(last)
     pipe.note(name, comb.stage + 1, len(last))
     return replace(state, stage=comb.stage + 1)

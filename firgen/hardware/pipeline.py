@@ -13,6 +13,7 @@ from firgen.fixed.terms import product_range
 from firgen.hardware.info import Stage
 from firgen.hardware.word import Word, combine
 from firgen.optimize.digits import odd_part
+from firgen.spec import Target
 
 MAX_MEMORY_BITS = 1 << 29
 
@@ -50,9 +51,10 @@ class Pipeline:
     Sums are kept modulo 2^`sum_bits`, which is exact if the final sum fits that.
     """
 
-    def __init__(self, sum_bits: int) -> None:
+    def __init__(self, sum_bits: int, target: Target) -> None:
         self.m = Module()
         self.sum_bits = sum_bits
+        self.may_meet_ice40 = target in (Target.GENERIC, Target.ICE40)
         self.adders = 0
         self.multipliers = 0
         self._later: dict[Word, Word] = {}
@@ -160,7 +162,7 @@ class Pipeline:
         if not whole:
             word, constant = word.scaled(abs(constant)), odd if constant > 0 else -odd
         low, high = product_range((word.low, word.high), (constant, constant))
-        return self.register(replace(word, value=word.value * constant, low=low, high=high), name)
+        return self._product(replace(word, value=word.value * constant, low=low, high=high), name)
 
     def multiply(
         self, word: Word, factor: Word, name: str, bounds: tuple[int, int] | None = None
@@ -170,7 +172,25 @@ class Pipeline:
         word, factor = self.aligned(word, factor)
         low, high = bounds or product_range((word.low, word.high), (factor.low, factor.high))
         product = replace(word, value=word.value * factor.value, low=low, high=high)
-        return self.register(product, name)
+        return self._product(product, name)
+
+    def keep_from_pre_adder(self, register: Value) -> None:
+        """Stop synthesis from taking a multiplier's operand for the output of a pre-adder.
+
+        For the 7-series, Yosys 0.71 does so even if the adder wraps or feeds itself, and then
+        computes another value.
+        """
+        register.attrs["keep"] = 1
+
+    def _product(self, word: Word, name: str) -> Word:
+        """Register a product, and keep that register out of an iCE40 DSP block.
+
+        Yosys 0.71 merges it wrongly where two products are added, or an operand is over 16 bits.
+        """
+        word = self.register(word, name)
+        if self.may_meet_ice40:
+            word.value.attrs["keep"] = 1
+        return word
 
     def tree(self, words: Sequence[Word], suffix: str = "") -> Word:
         """The sum, by one registered level of adders a clock. Like sizes pair, to stay narrow."""

@@ -50,6 +50,8 @@ def build(feed: Feed) -> Sums:
     else:
         word = _combs(feed, feed.samples[0], feed.accepted, length, stages, bits)
         sums = feed.in_step([_integrators(feed, word, feed.accepted, stages, bits, length)])
+    if abs(factor).bit_count() > 1:
+        feed.pipe.keep_from_pre_adder(sums.words[0].value)
     total = sums.words[0].within(low, high)
     return replace(sums, words=[feed.pipe.times(total, factor, "product")])
 

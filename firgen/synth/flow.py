@@ -56,6 +56,11 @@ def synthesize(
             f'{path} was built with target = "xc7", and is made of its DSP48E1 primitives. '
             "Synthesize it for xc7 with DSP blocks, or build it again for another target."
         )
+    if chosen == Target.ICE40 and manifest.options.target in (Target.XC7, Target.ECP5):
+        raise InputError(
+            f'{path} was built with target = "{manifest.options.target}", and Yosys may map it '
+            'wrongly on an iCE40. Build it again with target = "ice40".'
+        )
     result = measure_verilog(
         verilog, manifest.name, Target(chosen), dsp=dsp, seeds=seeds if route else 0
     )

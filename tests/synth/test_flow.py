@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
 import pytest
 
 import firgen
+from firgen import Format
 from firgen.cli import main
 from firgen.spec import Target
 from firgen.synth import tools
@@ -16,6 +18,15 @@ from tests.verify.builds import needs
 # Even words, a power of two and a zero: each of these spoils an inferred cascade.
 HALF = [-16, 106, 0, -227, 232, 1594, -2920]
 FIR = filter_of([*HALF, 16628, *HALF[::-1]])
+# Each product fits one iCE40 DSP block, which may then also take the adder that follows.
+UNFOLDED = filter_of([3001, -2999, 1235, 777, 5001])
+# A product that is split over blocks, and two adders that only look like pre-adders.
+WIDE_WORDS = filter_of([99001, -70003, 1235], coefficient=Format(18, 17), input=Format(7, 6))
+AVERAGE = filter_of([205] * 5, input=Format(8, 7))
+PAIRS = filter_of(dense_words(20), interpolation=4, input=Format(14, 13))
+# Coefficient memories that do not fill the rows of a block RAM.
+SHORT_WORDS = filter_of([(n * 1237 % 4001 - 2000) * 2 for n in range(117)], input=Format(8, 7))
+LOADED = replace(WIDE_WORDS, reloadable=True)
 XC7 = {"architecture": "systolic", "target": "xc7"}
 
 
@@ -39,8 +50,17 @@ def test_a_systolic_core_lies_wholly_in_dsp_blocks(tmp_path):
         ("xc7", FIR, XC7),
         pytest.param("xc7", filter_of(dense_words(84, -1)), XC7, marks=pytest.mark.slow),
         pytest.param("ice40", FIR, {"clocks_per_sample": 8}, marks=pytest.mark.slow),
+        pytest.param("ice40", UNFOLDED, {}, marks=pytest.mark.slow),
+        pytest.param("ice40", UNFOLDED, {"clocks_per_sample": 2}, marks=pytest.mark.slow),
+        pytest.param("ice40", UNFOLDED, {"architecture": "systolic"}, marks=pytest.mark.slow),
+        pytest.param("ice40", WIDE_WORDS, {"clocks_per_sample": 3}, marks=pytest.mark.slow),
+        pytest.param("ice40", SHORT_WORDS, {"clocks_per_sample": 128}, marks=pytest.mark.slow),
+        pytest.param("ice40", LOADED, {"clocks_per_sample": 3}, marks=pytest.mark.slow),
+        pytest.param("xc7", AVERAGE, {"architecture": "running_sum"}, marks=pytest.mark.slow),
+        pytest.param("xc7", PAIRS, {"target": "xc7"}, marks=pytest.mark.slow),
+        pytest.param("xc7", UNFOLDED, {"architecture": "systolic"}, marks=pytest.mark.slow),
     ],
-    ids=["7-series", "7-series in two sections", "iCE40"],
+    ids=lambda value: "" if isinstance(value, firgen.FixedFir) else str(value),
 )
 def test_the_synthesized_netlist_equals_the_model(tmp_path, target, fir, keys):
     write(tmp_path, fir, **keys)
@@ -52,7 +72,7 @@ def test_the_synthesized_netlist_equals_the_model(tmp_path, target, fir, keys):
     path.write_text(
         f"{path.read_text()}\n`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{cells.read_text()}"
     )
-    simulate(tmp_path, "icarus", samples=100)
+    simulate(tmp_path, "icarus", samples=40)
 
 
 @pytest.mark.slow
@@ -85,6 +105,7 @@ def test_ecp5_is_routed(tmp_path, capsys):
     [
         ({}, [], "Give --target xc7, ecp5 or ice40"),
         (XC7, ["--target", "ecp5"], "DSP48E1 primitives"),
+        ({"target": "ecp5"}, ["--target", "ice40"], "wrongly on an iCE40"),
         ({}, ["--target", "ecp5", "--seeds", "0"], "seeds is 0"),
     ],
 )

@@ -39,5 +39,6 @@ def emit_verilog(manifest: Manifest) -> str:
         "core.v.j2",
         **header_values(manifest),
         module=module_text(netlist, name, shell.ports),
-        has_dsp48=netlist.has_instances,
+        has_dsp48=any(cell.kind == "instance" for cell in netlist.cells.values()),
+        has_kept=any(cell.is_kept for cell in netlist.cells.values()),
     )

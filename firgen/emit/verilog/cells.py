@@ -28,6 +28,11 @@ class Cell:
     signed: bool = False
     order: float = 0
 
+    @property
+    def is_kept(self) -> bool:
+        """Whether this is a register that synthesis must leave where it is."""
+        return self.kind == "register" and "keep" in self.source.attributes
+
 
 class Run(NamedTuple):
     """Bits `start` to `stop` of a cell, `times` over. A constant's `start` is its value."""

@@ -47,11 +47,6 @@ class Netlist:
         names.after_sources()
         names.after_readers(self._uses(), self._readers)
 
-    @property
-    def has_instances(self) -> bool:
-        """Whether a vendor primitive is used."""
-        return any(cell.kind == "instance" for cell in self.cells.values())
-
     def unused(self) -> list[Bits]:
         """The bits of each input, register and wire that nothing reads."""
         read = {bit for bits in self._uses() for bit in bits}

@@ -76,7 +76,7 @@ class _Writer:
     def declaration(self, cell: Cell) -> str:
         shape = f"{'signed ' * cell.signed}{_range(cell.width)}{cell.name}"
         if cell.kind in ("register", "read"):
-            return f"reg {shape};"
+            return f"`{self.name}_KEEP " * cell.is_kept + f"reg {shape};"
         if cell.kind == "memory":
             memory = cell.source
             attribute = "(* no_rw_check *) " * (id(cell) in self.written)

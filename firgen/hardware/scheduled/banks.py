@@ -11,6 +11,7 @@ from amaranth import Cat, Mux, Signal, signed, unsigned
 from firgen.hardware.flow import Feed
 from firgen.hardware.reload import Loader
 from firgen.hardware.scheduled.sequencer import Sequencer
+from firgen.hardware.tables import table
 from firgen.hardware.word import Word
 
 
@@ -32,7 +33,7 @@ def loadable_words(feed: Feed, loader: Loader, sequencer: Sequencer, stage: int)
                     multiplier << slot_bits | number
                 )
     home_shape = unsigned(slot_bits + multipliers.bit_length())
-    home = pipe.memory("load_home", home_shape, len(homes), homes).read_port()
+    home = table(pipe, "load_home", home_shape, homes).read_port()
     pipe.m.d.comb += home.addr.eq(loader.index)
     writing = pipe.at(Word.bits(loader.write, 0, "load_accepted", cleared=True), 1).value
     data = pipe.at(Word.bits(loader.data, 0, "load_data"), 1).value
@@ -44,16 +45,17 @@ def loadable_words(feed: Feed, loader: Loader, sequencer: Sequencer, stage: int)
     for multiplier in range(multipliers):
         name = f"coefficient_{multiplier}"
         built_in = [term.word if (term := slot.terms[multiplier]) else 0 for slot in slots]
-        memory = pipe.memory(f"{name}_banks", shape, 3 << slot_bits, built_in)
+        built_in += [0] * ((3 << slot_bits) - len(slots))
+        memory = table(pipe, f"{name}_banks", shape, built_in, written=True)
         pipe.note(name, stage, form.bits, 3 << slot_bits)
         write, read = memory.write_port(), memory.read_port()
         pipe.m.d.comb += [
             write.addr.eq(Cat(home.data[:slot_bits], spare)),
-            write.data.eq(data),
-            write.en.eq(writing & (home.data[slot_bits:] == multiplier)),
+            write.data.eq(data.as_signed()),
+            write.en.eq(writing & (home.data[slot_bits : home_shape.width] == multiplier)),
             read.addr.eq(address),
         ]
-        words.append(Word(read.data, form.min_word, form.max_word, stage, name))
+        words.append(Word(read.data, 0, 0, stage, name).within(form.min_word, form.max_word))
     return words
 
 

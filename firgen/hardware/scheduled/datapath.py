@@ -80,7 +80,9 @@ def _operand(feed: Feed, sequencer: Sequencer, samples: dict[str, Word], n: int)
     minus = pipe.at(subtract, sample.stage).value
     value = sample.value + (mirror.value ^ minus.as_signed()) + minus
     ends = [end for sign in (1, -1) for end in folded_range(sign, feed.fir.input)]
-    return pipe.register(replace(sample, value=value, low=min(ends), high=max(ends)), f"fold_{n}")
+    folded = pipe.register(replace(sample, value=value, low=min(ends), high=max(ends)), f"fold_{n}")
+    pipe.keep_from_pre_adder(folded.value)
+    return folded
 
 
 def _products(feed: Feed, sequencer: Sequencer, operands: list[Word]) -> list[Word]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from amaranth import Const, Signal, Value
 
 from firgen.hardware.pipeline import Pipeline
+from firgen.hardware.tables import table
 from firgen.hardware.word import Word, shape_holding
 
 Column = Sequence[int | None]
@@ -53,7 +54,7 @@ class Program:
         else:
             before = self.next_slot
         init = [known.get(slot, word.low) for slot in range(slots)]
-        read = pipe.memory(f"{word.name}_rom", word.shape, slots, init).read_port()
+        read = table(pipe, f"{word.name}_rom", word.shape, init).read_port()
         pipe.m.d.comb += read.addr.eq(before)
         pipe.note(word.name, word.stage, word.shape.width, slots)
         return read.data
