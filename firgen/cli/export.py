@@ -6,21 +6,16 @@ from pathlib import Path
 from firgen.cli.output import print_json, print_rows
 from firgen.cli.source import add_source_arguments, names_a_build, open_source
 from firgen.cli.summary import band_rows, text_rows
+from firgen.cli.word_file import add_word_file_arguments, write_word_file
 from firgen.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser, "a spec, a file of coefficients, or a build's folder or manifest")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write"
-    )
-    parser.add_argument(
-        "--format", help="coe, mif, hex, csv, c or vhdl (default: from the file's extension)"
-    )
+    add_word_file_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from firgen.coefficients import write_coefficients
     from firgen.design import Response, design_filter
     from firgen.fixed.stored import fir_from_json, read_manifest
     from firgen.optimize import quantize_filter
@@ -44,15 +39,7 @@ def run(args: argparse.Namespace) -> int:
         rows = band_rows(response, spec.filter.sample_rate)
 
     word = fir.coefficient
-    format = write_coefficients(
-        args.output,
-        fir.coefficients,
-        bits=word.bits,
-        fraction=word.fraction,
-        signed=word.signed,
-        format=args.format,
-        name=name,
-    )
+    format = write_word_file(args, fir.coefficients, word, name)
     if args.json:
         print_json(
             {

@@ -6,22 +6,17 @@ from pathlib import Path
 from firgen.cli.output import print_json, print_rows
 from firgen.cli.source import add_source_arguments, open_source
 from firgen.cli.summary import band_rows, gain_row, text_rows
+from firgen.cli.word_file import add_word_file_arguments, write_word_file
 from firgen.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="a build's folder or manifest")
     add_source_arguments(parser, "the new set: a file of coefficients, or a spec to design it from")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write"
-    )
-    parser.add_argument(
-        "--format", help="hex, csv, c, coe, mif or vhdl (default: from the file's extension)"
-    )
+    add_word_file_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from firgen.coefficients import write_coefficients
     from firgen.fixed.stored import fir_from_json, read_manifest
     from firgen.optimize.refit import refit
 
@@ -43,16 +38,7 @@ def run(args: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(f"{args.spec}: {error}") from error
     word = core.coefficient
-    format = write_coefficients(
-        args.output,
-        sequence,
-        bits=word.bits,
-        fraction=word.fraction,
-        signed=word.signed,
-        format=args.format,
-        name=spec.name,
-        is_load=True,
-    )
+    format = write_word_file(args, sequence, word, spec.name, is_load=True)
     if args.json:
         print_json(
             {

@@ -12,6 +12,8 @@ from filelock import FileLock
 
 from firgen.errors import InputError
 
+REPORT = "report.html"
+
 _OWN = ".firgen"
 _LIST = f"{_OWN}/files.json"
 # Written after a build, by other commands. They are about the core that is being replaced.

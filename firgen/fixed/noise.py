@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from firgen.fixed.model import FixedFir
-from firgen.fixed.terms import Term
+from firgen.fixed.terms import Term, trailing_zeros
 from firgen.spec import Rounding
 
 _BUSY = 0.7  # last bits; a value that spreads less does not scatter its dropped bits
@@ -60,16 +60,12 @@ def _product(fir: FixedFir, term: Term) -> _Value:
     )
 
 
-def _zeros(word: int) -> int:
-    return (word & -word).bit_length() - 1
-
-
 def _branch(fir: FixedFir, phase: int) -> Noise:
     terms = [term for term in fir.terms(phase) if term.word]
     if not terms:
         return Noise(0.0, 0.0, True)
     products = [_product(fir, term) for term in terms]
-    dropped = [fir.product_shift - _zeros(term.word) for term in terms]
+    dropped = [fir.product_shift - trailing_zeros(term.word) for term in terms]
     errors = [_error(fir.rounding, *pair) for pair in zip(dropped, products, strict=True)]
     total = _Value(sum(p.mean for p in products), math.hypot(*(p.spread for p in products)))
     last = _error(fir.rounding, fir.output_shift + min(max(dropped), 0), total)

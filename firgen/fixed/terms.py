@@ -38,6 +38,11 @@ def fold_words(words: Sequence[int], *, fold: bool = True, keep_zeros: bool = Fa
     return terms
 
 
+def trailing_zeros(word: int) -> int:
+    """The factors of two in a word that is not zero."""
+    return (word & -word).bit_length() - 1
+
+
 def folded_range(sign: int, samples: Format) -> tuple[int, int]:
     """The range of a term's pre-added samples."""
     low, high = samples.min_word, samples.max_word

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from firgen.fixed.terms import Term, folded_range, product_range
+from firgen.fixed.terms import Term, folded_range, product_range, trailing_zeros
 from firgen.hardware.flow import Feed, Sums
 from firgen.hardware.transposed import from_multiples
 from firgen.hardware.word import Word
@@ -58,9 +58,8 @@ def _backwards(feed: Feed, graph: AdderGraph) -> Word:
     for term in terms:
         sample, mirror = taps[term.age * channels], taps[term.mirror * channels]
         folded = pipe.fold(sample, mirror, term.sign, f"fold_{term.age}")
-        odd = odd_part(term.word)
-        shift, sign = abs(term.word // odd).bit_length() - 1, 1 if term.word > 0 else -1
-        shares[odd].append(_Share(folded, {term: 1}, shift, sign))
+        shift, sign = trailing_zeros(term.word), 1 if term.word > 0 else -1
+        shares[odd_part(term.word)].append(_Share(folded, {term: 1}, shift, sign))
     for node in reversed(graph.nodes):
         total = _gather(feed, shares[node.value], node.value)
         shift, sign = total.shift - node.down_shift, -total.sign if node.subtract else total.sign

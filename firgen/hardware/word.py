@@ -6,6 +6,7 @@ from typing import Self
 from amaranth import Cat, Const, Shape, Value, signed, unsigned
 
 from firgen.fixed import Format
+from firgen.fixed.terms import trailing_zeros
 
 
 def shape_holding(low: int, high: int) -> Shape:
@@ -72,8 +73,8 @@ class Word:
 
     def scaled(self, constant: int) -> Self:
         """Times the sign and the factors of two of `constant`, which cost nothing."""
-        zeros = (constant & -constant).bit_length() - 1
-        return replace(self, shift=self.shift + zeros, negated=self.negated != (constant < 0))
+        shift = self.shift + trailing_zeros(constant)
+        return replace(self, shift=shift, negated=self.negated != (constant < 0))
 
     def positive(self) -> Self:
         """The same number with its sign built in."""

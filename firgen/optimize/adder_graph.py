@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from firgen.errors import InputError
+from firgen.fixed.terms import trailing_zeros
 from firgen.optimize.digits import combine, halves, least_depth, odd_part
 from firgen.optimize.fundamentals import ANY_DEPTH, MAX_BITS, Fundamentals, choose_fundamentals
 
@@ -158,14 +159,10 @@ def _node(value: int, first: int, second: int) -> Node:
     for a, b in ((first, second), (second, first)):
         for subtract, rest in ((False, value - b), (True, value + b)):  # rest = a << shift
             if rest > 0 and odd_part(rest) == a:
-                options.append(Node(value, a, _shift(rest), b, 0, subtract, 0))
+                options.append(Node(value, a, trailing_zeros(rest), b, 0, subtract, 0))
         if b > value and odd_part(b - value) == a:
-            options.append(Node(value, b, 0, a, _shift(b - value), True, 0))
+            options.append(Node(value, b, 0, a, trailing_zeros(b - value), True, 0))
         for subtract, total in ((False, a + b), (True, a - b)):
             if total > 0 and odd_part(total) == value:
-                options.append(Node(value, a, 0, b, 0, subtract, _shift(total)))
+                options.append(Node(value, a, 0, b, 0, subtract, trailing_zeros(total)))
     return min(options, key=lambda node: (node.down_shift, node.subtract))
-
-
-def _shift(value: int) -> int:
-    return (value & -value).bit_length() - 1

@@ -10,7 +10,7 @@ from typing import Any
 from firgen.design import design_filter, open_spec
 from firgen.design.opening import is_build
 from firgen.display import Displayed
-from firgen.emit.folder import write_build
+from firgen.emit.folder import REPORT, write_build
 from firgen.emit.manifest import Manifest, describe
 from firgen.emit.verilog import emit_verilog
 from firgen.errors import InputError
@@ -92,7 +92,7 @@ def build(
     quantized, manifest = _make(spec) if isinstance(spec, Spec) else (None, _again(spec))
     log.info("Writing %s", folder / f"{spec.name}.v")
     files = handoff_files(manifest, emit_verilog(manifest))
-    write_build(folder, files | {"report.html": report_html(manifest)})
+    write_build(folder, files | {REPORT: report_html(manifest)})
     verdict = None
     if verify:
         where = folder / f"{spec.name}.json"

@@ -7,6 +7,7 @@ from os import PathLike
 from typing import Concatenate, ParamSpec, TypeVar
 
 from firgen import verify
+from firgen.emit.folder import REPORT
 from firgen.errors import FirgenError
 from firgen.fixed.stored import read_manifest
 from firgen.synth import flow
@@ -28,7 +29,7 @@ def _reported(
             return check(where, *args, **options)
         finally:
             # After an error too: "verified" must not outlive a core that was edited since.
-            if where.with_name("report.html").exists():
+            if where.with_name(REPORT).exists():
                 from firgen.report import refresh_report
 
                 try:

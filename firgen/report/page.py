@@ -8,6 +8,7 @@ from pathlib import Path
 
 from firgen import __version__
 from firgen.design.analysis import MAX_ZEROS
+from firgen.emit.folder import REPORT
 from firgen.emit.manifest import Manifest
 from firgen.emit.templates import render
 from firgen.errors import InputError
@@ -25,7 +26,6 @@ from firgen.synth.result import Synthesis, stored_syntheses
 from firgen.verify.results import stored_verdict
 from firgen.verify.verdict import Verdict
 
-REPORT = "report.html"
 _MARK = b'<meta name="generator" content="firgen'
 
 _log = logging.getLogger(__name__)

@@ -1,12 +1,12 @@
 """Synthesis figures, and their file in a build folder."""
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from firgen.files import write_file
+from firgen.verify.results import sha256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,24 +37,20 @@ class Synthesis:
         return asdict(self)
 
 
-def _digest(verilog: bytes) -> str:
-    return hashlib.sha256(verilog).hexdigest()
-
-
 def store_synthesis(folder: Path, verilog: bytes, result: Synthesis) -> None:
     """Keep the figures in the build folder, tied to the Verilog that they are of."""
     name = f"synth_{result.target}{'' if result.dsp else '_nodsp'}.json"
-    content = {"verilog_sha256": _digest(verilog), "figures": result.to_json()}
+    content = {"verilog_sha256": sha256(verilog), "figures": result.to_json()}
     write_file(folder / "results" / name, json.dumps(content, indent=1) + "\n")
 
 
 def stored_syntheses(folder: Path, verilog: bytes) -> list[Synthesis]:
     """The figures in a build folder that are of this Verilog. Others are passed over."""
-    found = []
+    found, digest = [], sha256(verilog)
     for path in sorted((folder / "results").glob("synth_*.json")):
         try:
             content = json.loads(path.read_bytes())
-            if content["verilog_sha256"] == _digest(verilog):
+            if content["verilog_sha256"] == digest:
                 figures = content["figures"]
                 lists = {key: tuple(figures[key]) for key in ("seed_mhz", "tools")}
                 found.append(Synthesis(**figures | lists))

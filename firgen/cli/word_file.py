@@ -1,0 +1,37 @@
+"""The file of coefficient words that `export` and `reload` write."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from firgen.fixed import Format
+
+
+def add_word_file_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the file, as `args.output`, and its format."""
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write"
+    )
+    parser.add_argument(
+        "--format", help="coe, mif, hex, csv, c or vhdl (default: from the file's extension)"
+    )
+
+
+def write_word_file(
+    args: argparse.Namespace, words: Sequence[int], word: "Format", name: str, is_load: bool = False
+) -> str:
+    """Write the file that those arguments describe, and return the name of its format."""
+    from firgen.coefficients import write_coefficients
+
+    return write_coefficients(
+        args.output,
+        words,
+        bits=word.bits,
+        fraction=word.fraction,
+        signed=word.signed,
+        format=args.format,
+        name=name,
+        is_load=is_load,
+    )
